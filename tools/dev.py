@@ -16,6 +16,7 @@ WHEELS = {
     "4.2": ("3.11", ["numpy==1.24.*", "scipy"]),
     "4.5": ("3.11", ["scipy", "evo", "pycolmap", "usd-core"]),
     "5.2": ("3.13", ["scipy", "evo", "pycolmap", "usd-core"]),
+    "5.3": ("3.13", ["scipy", "evo", "pycolmap", "usd-core"]),
 }
 LINTERS = ["ruff==0.17.8", "mypy==2.5.0", "fake-bpy-module-4-2==20260730", "numpy==2.4.6"]
 TASKS = {
