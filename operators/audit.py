@@ -5,10 +5,10 @@ from typing import Any
 from bpy.props import EnumProperty
 from bpy.types import Context, Event, Operator
 
-from ..audit_state import FRAMES_ITEMS
 from ..core.words import counted
+from ..panels import listing
 from ..properties import SCOPE_ITEMS
-from ..scene.auditing import listing
+from ..properties.audit_state import FRAMES_ITEMS
 from ..scene.auditing.auditing import audit_steps, scene_frames
 from ..scene.targets import with_carriers
 from .common import Status, chosen, reports_errors, require

@@ -4,8 +4,8 @@ from typing import Any
 from bpy.types import Context, Event, Operator
 
 from ..core import RotationError
-from ..scene.animation.clips import Clips
 from ..scene.animation.orders import choose_order, gimbal_margins
+from ..scene.clips.ownership import Clips
 from ..scene.targets import active_target, quoted
 from .common import Status, poll_active, reports_errors
 

@@ -5,10 +5,10 @@ from bpy.types import Context, Operator
 
 from ..core import RotationError
 from ..core.words import counted
-from ..scene.actions import Bag
-from ..scene.animation.clips import Clips
 from ..scene.animation.flips import check_signs_unused, find_flips, fix_flips
-from ..scene.animation.obstacles import rotation_readers
+from ..scene.clips.actions import Bag
+from ..scene.clips.ownership import Clips
+from ..scene.clips.safety import rotation_readers
 from ..scene.targets import Target, quoted, selected_targets, with_bones
 from .common import Status, poll_changeable, report
 

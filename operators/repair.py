@@ -5,7 +5,7 @@ from bpy.types import Context, Operator
 
 from ..core import RotationError
 from ..core.words import listed
-from ..scene.auditing import listing
+from ..panels import listing
 from ..scene.auditing.auditing import audit, scene_frames
 from ..scene.auditing.repairing import repair
 from ..scene.targets import with_carriers

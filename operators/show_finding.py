@@ -5,7 +5,7 @@ from bpy.props import EnumProperty
 from bpy.types import Operator
 
 from ..core import RotationError
-from ..scene.auditing.listing import active_row
+from ..panels.listing import active_row
 from ..scene.targets import find_target, select_only, why_unselectable
 from .common import Status, reports_errors, require
 

@@ -2,8 +2,7 @@
 
 import bpy
 
-from ..scene.auditing import listing
-from . import animation, audit, clipboard, details, menus, orientations, overlay, sidebar
+from . import animation, audit, clipboard, details, listing, menus, orientations, overlay, sidebar
 
 # The tab shows the panels in this order, and those of one module as it defines them.
 _CLASSES = [

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Panel, UI_UL_list, UIList
 
-from ..scene.auditing import listing
 from ..scene.auditing.hierarchy import read_all
 from ..scene.targets import find_target, why_unselectable
+from . import listing
 from .widgets import ToolPanel, paragraph
 
 _ICONS = {"ERROR": "CANCEL", "WARNING": "ERROR", "NOTE": "INFO"}

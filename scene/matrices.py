@@ -12,8 +12,8 @@ from mathutils import Matrix, Quaternion, Vector
 from ..core import RotationError, analyze
 from ..core.checks import Floats, check_choice
 from ..core.modes import quaternion_from_values
-from .actions import bag_of, curves_at, is_muted
 from .channels import channels, data_path, own_scale, transform_paths
+from .clips.actions import bag_of, curves_at, is_muted
 from .targets import Target, active_constraints, is_bone, parent_of, quoted
 
 SPACES = ("WORLD", "LOCAL", "BASIS", "ARMATURE")

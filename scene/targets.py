@@ -6,12 +6,38 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Context, PoseBone
+from bpy.types import Armature, Context, Object, PoseBone
 
 from ..core import RotationError
 from ..core.words import counted
 
-Target = Any  # An Object or a PoseBone. Either's `id_data` is the object.
+Target = Object | PoseBone
+
+
+def owner_of(target: Target) -> Object:
+    """The object itself, or the rig that a bone is part of."""
+    return target.id_data
+
+
+def bones_of(owner: Object) -> list[PoseBone]:
+    """An object that is no rig has none."""
+    return list(owner.pose.bones) if owner.pose else []
+
+
+def find_bone(owner: Object, name: str) -> PoseBone | None:
+    return owner.pose.bones.get(name) if owner.pose else None
+
+
+def bone_name_of(target: Target) -> str:
+    """The name of a bone, and the empty string for an object."""
+    return target.name if isinstance(target, PoseBone) else ""
+
+
+def armature_of(target: Target) -> Armature:
+    """The armature of a rig, or of one of its bones."""
+    armature = owner_of(target).data
+    assert isinstance(armature, Armature)
+    return armature
 
 
 def is_bone(target: Target) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from .actions import animated_data, bag_of, timeline_players
 from .channels import split_path
+from .clips.actions import animated_data, bag_of, timeline_players
 
 Values = dict[tuple[Any, str], Any]  # By data-block and data path.
 

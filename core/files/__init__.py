@@ -1,1 +1,5 @@
 """Tables of numbers and pose files."""
+
+from ..loading import loaded_on_first_use
+
+__getattr__ = loaded_on_first_use(__name__)

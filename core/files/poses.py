@@ -10,7 +10,7 @@ from . import log_writing
 from .access import FilePath, check_replaceable
 from .cameras import colmap, sets
 from .layouts import Choices
-from .logs import read_log
+from .logs.reading import read_log
 from .records import Limits, Reading
 from .records import Poses as Poses
 from .units import ANGLES, TIMES

@@ -1,1 +1,5 @@
 """Fits keys to a motion."""
+
+from ..loading import loaded_on_first_use
+
+__getattr__ = loaded_on_first_use(__name__)

@@ -1,1 +1,5 @@
 """Changes rotation modes and mends keys."""
+
+from ...core.loading import loaded_on_first_use
+
+__getattr__ = loaded_on_first_use(__name__)

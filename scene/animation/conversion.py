@@ -5,15 +5,15 @@ from contextlib import suppress
 
 from ...core import RotationError
 from ...core.modes import euler_order, nearest_values, quaternion_from_values
-from ..actions import Users, bag_users, scratch_bag
 from ..channels import channels, unused_channels
+from ..clips.actions import Users, bag_users, scratch_bag
+from ..clips.notes import write_notes
+from ..clips.ownership import Clips
+from ..clips.safety import check_convertible, check_rekeyable, rotation_readers
 from ..targets import Target, quoted
 from ..unkeyed import keeping_unkeyed
-from .clips import Clips
 from .conversion_plan import Plan, Planner, setting_aside
 from .flips import fix_flips
-from .notes import write_notes
-from .obstacles import check_convertible, check_rekeyable, rotation_readers
 from .orders import best_order
 from .outcome import Outcome
 from .rekeying import Fitting

@@ -12,19 +12,19 @@ from ...core.euler import EULER_ORDERS
 from ...core.keys.sampling import Motion
 from ...core.modes import nearest_values, rest_values, starting_values
 from ...core.quaternion import angle_between_units, steady_half_turns
-from ..actions import Bag, curves_at
 from ..channels import Channel, channels, unused_channels
-from ..targets import Target, check_editable
-from .clips import Clips, Source, played_span, still_values
-from .new_keys import NewKeys
-from .nla import unkeyed_values
-from .obstacles import (
+from ..clips.actions import Bag, curves_at
+from ..clips.nla import unkeyed_values
+from ..clips.ownership import Clips, Source, played_span, still_values
+from ..clips.safety import (
     check_convertible,
     check_curves,
     check_rekeyable,
     has_keyed_mode,
     rotation_readers,
 )
+from ..targets import Target, check_editable
+from .new_keys import NewKeys
 from .rekeying import Fitting, Rekeyer
 
 

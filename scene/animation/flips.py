@@ -10,9 +10,9 @@ from ...core.checks import Floats, dot
 from ...core.keys.fitting import LINEAR
 from ...core.keys.sampling import key_gap, keyable
 from ...core.quaternion import continuous_signs
-from ..actions import Bag, curves_at, empty_curve, is_muted
 from ..channels import Channel, channels
-from ..curves import (
+from ..clips.actions import Bag, curves_at, empty_curve, is_muted
+from ..clips.curves import (
     POINTS,
     Curves,
     add_keys,
@@ -23,10 +23,10 @@ from ..curves import (
     read_points,
     write_points,
 )
+from ..clips.nla import unkeyed_values
+from ..clips.safety import Readers, check_curves
 from ..targets import Target, quoted
 from ..unkeyed import keeping_unkeyed
-from .nla import unkeyed_values
-from .obstacles import Readers, check_curves
 
 # A step within a degree of a half turn is meant to go the way it goes. This is its dot product.
 _HALF_TURN_SLACK = np.sin(np.radians(0.5)) + 1e-6

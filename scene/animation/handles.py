@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.checks import Floats
 from ...core.keys.bezier import CURVED, Segments, Track, measure_handles
-from ..actions import Bag
-from ..curves import FREE_HANDLE, POINTS, Curves
+from ..clips.actions import Bag
+from ..clips.curves import FREE_HANDLE, POINTS, Curves
 from .new_keys import NewKeys
 
 _BLAME = 0.2  # Of the goal, or of the worst shift in the segment if that is less.

@@ -8,7 +8,7 @@ from ...core.checks import Floats
 from ...core.keys.bezier import THIRD, part_reaches
 from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR, WIGGLY, Outline
 from ...core.keys.sampling import key_gap
-from ..curves import GENERATED_KEY, POINTS
+from ..clips.curves import GENERATED_KEY, POINTS
 from .old_keys import OldKeys
 
 

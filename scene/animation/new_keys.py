@@ -11,9 +11,9 @@ from ...core.keys.bezier import Segments, handles
 from ...core.keys.carrying import carried_slopes
 from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR
 from ...core.keys.sampling import Motion
-from ..actions import Bag, empty_curve
-from ..curves import ALIGNED_HANDLE, FREE_HANDLE, GENERATED_KEY, POINTS, Curves
-from .endings import Ending, Span
+from ..clips.actions import Bag, empty_curve
+from ..clips.curves import ALIGNED_HANDLE, FREE_HANDLE, GENERATED_KEY, POINTS, Curves
+from .extrapolation import Ending, Span
 from .key_table import KeyTable
 
 _EASING = {"easing": np.int32, "back": np.float32, "amplitude": np.float32, "period": np.float32}

@@ -8,7 +8,7 @@ from ...core.checks import Floats
 from ...core.keys.bezier import are_thirds
 from ...core.keys.fitting import BEZIER, CONSTANT
 from ...core.keys.sampling import Motion, key_gap
-from ..curves import POINTS, Curves, read_numbers, read_points
+from ..clips.curves import POINTS, Curves, read_numbers, read_points
 
 
 class OldKeys:

@@ -8,10 +8,10 @@ from ...core.checks import Floats
 from ...core.euler import EULER_ORDERS, angles_of, gimbal_margin
 from ...core.keys.sampling import Motion, Samples, keyable
 from ..channels import channels
-from ..curves import key_times
+from ..clips.curves import key_times
+from ..clips.ownership import Clips, Source, played_span, still_values
+from ..clips.safety import check_undriven
 from ..targets import Target
-from .clips import Clips, Source, played_span, still_values
-from .obstacles import check_undriven
 
 _ABOUT_AS_GOOD = math.radians(5)
 _LARGEST_STEP = math.radians(2)  # A margin is off by half of this at most.

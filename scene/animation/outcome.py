@@ -9,7 +9,7 @@ import numpy as np
 from ...core.keys.fitting import CONSTANT
 from ...core.modes import quaternion_from_values
 from ...core.words import listed
-from ..curves import read_numbers, read_points
+from ..clips.curves import read_numbers, read_points
 from ..targets import quoted
 from .conversion_plan import Plan, Replacement
 from .flips import Flips, find_flips

@@ -10,9 +10,9 @@ from ...core.keys.fitting import BEZIER, LINEAR, Fitter
 from ...core.keys.sampling import Motion, Samples, as_frames, key_gap, keyable, nearest_indices
 from ...core.modes import continuous_values, nearest_values, starting_values
 from ...core.quaternion import angle_between_units
-from ..actions import Bag
-from ..curves import FREE_HANDLE, Curves, corner_times, evaluate
-from .endings import Ending, Span, ending_of, probe_times, repeated_times, repeating_endings
+from ..clips.actions import Bag
+from ..clips.curves import FREE_HANDLE, Curves, corner_times, evaluate
+from .extrapolation import Ending, Span, ending_of, probe_times, repeated_times, repeating_endings
 from .handles import restore_handle_types
 from .key_table import KeyTable
 from .new_keys import NewKeys, carried_keys, fitted_keys

@@ -6,11 +6,11 @@ from typing import Any
 from bpy.types import Object
 
 from ...core.euler import EULER_ORDERS
-from ..actions import Bag, Users, back_up, copy_for, curves_at, is_muted
-from ..curves import group_name
-from .clips import Clips
+from ..clips.actions import Bag, Users, back_up, copy_for, curves_at, is_muted
+from ..clips.curves import group_name
+from ..clips.notes import read_notes, write_notes
+from ..clips.ownership import Clips
 from .conversion_plan import Edit, Replacement
-from .notes import read_notes, write_notes
 
 
 def rewrite(edits: list[Edit], clips: Clips, users: Users) -> tuple[int, list[str]]:

@@ -7,12 +7,12 @@ from bpy.types import Object
 
 from ...core import RotationError
 from ...core.euler import EULER_ORDERS
-from ..actions import Users
 from ..channels import Channel
+from ..clips.actions import Users
+from ..clips.ownership import Clips, Source
+from ..clips.spare import SpareClip
 from ..targets import is_bone, quoted
-from .clips import Clips, Source
 from .conversion_plan import Edit, Plan, Planner
-from .spare import SpareClip
 
 _NOT_ASKED = "Unassigned Actions is off"
 _NOT_PLAIN = "they could be another object's (assign one, then convert again)"

@@ -10,7 +10,7 @@ from ...core.checks import Floats, dot
 from ...core.euler import angles_of, compose, gimbal_margin
 from ...core.quaternion import angle_between_units
 from ..channels import Channel
-from ..curves import Curves, evaluate, key_times, read_points
+from ..clips.curves import Curves, evaluate, key_times, read_points
 
 NEIGHBOURS = 2.01  # Frames between keys, at most: motion may be baked on twos.
 _JUMP_SLACK = math.pi / 2  # By which a jump may miss a whole number of turns.

@@ -12,16 +12,13 @@ from ...core.euler import EULER_ORDERS
 from ...core.keys.sampling import Motion
 from ...core.quaternion import angle_between_units
 from ...core.words import counted, listed
-from ..actions import Bag, curves_at, is_muted, scratch_bag
-from ..animation.clips import played_span
 from ..animation.conversion import OWN_MODE, convert, set_aside_unused_keys
-from ..animation.endings import probe_times
+from ..animation.extrapolation import probe_times
 from ..animation.flips import check_mendable, check_signs_unused, find_flips, fix_flips
-from ..animation.nla import unkeyed_values
-from ..animation.obstacles import check_curves, check_rekeyable
 from ..animation.rekeying import Fitting, Rekeyer
 from ..channels import Channel, channels, unused_channels
-from ..curves import (
+from ..clips.actions import Bag, curves_at, is_muted, scratch_bag
+from ..clips.curves import (
     FREE_HANDLE,
     POINTS,
     Curves,
@@ -33,6 +30,9 @@ from ..curves import (
     read_points,
     write_points,
 )
+from ..clips.nla import unkeyed_values
+from ..clips.ownership import played_span
+from ..clips.safety import check_curves, check_rekeyable
 from ..inspection import UNIT_SLACK
 from ..targets import Target, check_editable, quoted
 from .euler_faults import NEIGHBOURS, Jumps, find_jumps

@@ -12,11 +12,11 @@ from ...core.checks import Floats, dot
 from ...core.euler import EULER_ORDERS
 from ...core.keys.fitting import CONSTANT
 from ...core.words import listed
-from ..actions import Bag, bag_of, is_muted
 from ..animation.flips import find_flips
-from ..animation.obstacles import has_keyed_mode
 from ..channels import Channel, channels, split_path
-from ..curves import Curves, evaluate, read_numbers, read_points
+from ..clips.actions import Bag, bag_of, is_muted
+from ..clips.curves import Curves, evaluate, read_numbers, read_points
+from ..clips.safety import has_keyed_mode
 from ..inspection import UNIT_SLACK
 from ..targets import Target, is_bone
 from .euler_faults import find_jumps, widest_swing

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from ..actions import Bag
-from ..animation.clips import Clips
-from ..animation.obstacles import Readers, rotation_readers
-from ..curves import POINTS, read_points, write_points
+from ..clips.actions import Bag
+from ..clips.curves import POINTS, read_points, write_points
+from ..clips.ownership import Clips
+from ..clips.safety import Readers, rotation_readers
 from ..targets import Target
 
 

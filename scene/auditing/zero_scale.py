@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core import RotationError
 from ...core.checks import Floats
-from ..actions import Bag, curves_at
 from ..channels import data_path
-from ..curves import POINTS, Curves, evaluate, is_locked, key_times, read_points, write_points
+from ..clips.actions import Bag, curves_at
+from ..clips.curves import POINTS, Curves, evaluate, is_locked, key_times, read_points, write_points
 from ..matrices import as_array, upstream
 from ..targets import Target, check_editable, is_bone, quoted
 from .survey import Change, Survey, restorer

@@ -1,1 +1,5 @@
 """Imports and exports paths of poses."""
+
+from ...core.loading import loaded_on_first_use
+
+__getattr__ = loaded_on_first_use(__name__)

@@ -9,13 +9,13 @@ from bpy.types import Scene
 
 from ...core import Poses, RotationError, analyze, make_continuous
 from ...core.checks import Floats
-from ...core.files.logs import MOST_POSES
+from ...core.files.logs.reading import MOST_POSES
 from ...core.files.poses import FORMATS
 from ...core.keys.sampling import keyable
 from ...core.matrix import why_no_rotation
-from ..actions import bag_of
 from ..channels import mirror_axes, transform_paths
-from ..curves import key_times
+from ..clips.actions import bag_of
+from ..clips.curves import key_times
 from ..matrices import as_array, matrix_in
 from ..targets import Target, lineage, quoted
 from ..tool_axes import convention_for

@@ -10,8 +10,8 @@ from bpy.types import Collection, Context, Object, Scene
 from ...core.checks import Floats
 from ...core.files.poses import FORMATS
 from ...core.keys.fitting import CONSTANT, LINEAR
-from ..actions import empty_curve, new_bag, play
-from ..curves import add_keys
+from ..clips.actions import empty_curve, new_bag, play
+from ..clips.curves import add_keys
 from ..viewport import focal_length_in_pixels
 from .origin import stored_origins
 from .planning import Path

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ....core.checks import Floats
 from ....core.keys.fitting import CONSTANT
-from ...actions import bag_of, empty_curve
-from ...curves import add_keys
+from ...clips.actions import bag_of, empty_curve
+from ...clips.curves import add_keys
 
 
 def hold(owner: ID, path: str, frames: Floats, values: NDArray[Any], group: str = "") -> None:

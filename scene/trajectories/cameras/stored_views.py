@@ -8,8 +8,8 @@ from bpy.types import Object
 from ....core import RotationError
 from ....core.checks import Floats
 from ....core.files.cameras.intrinsics import Intrinsics, as_intrinsics
-from ...actions import bag_of, curves_at
-from ...curves import read_points
+from ...clips.actions import bag_of, curves_at
+from ...clips.curves import read_points
 from .held_keys import hold
 
 PROPERTY = "quaternion_tools_views"

@@ -12,7 +12,7 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from .targets import with_bones
+from ..targets import with_bones
 
 Player = Any
 Bag = Any

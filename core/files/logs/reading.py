@@ -7,22 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from ..axis_angle import quaternion_from_axis_angle
-from ..checks import Floats, RotationError, as_unit_quaternions
-from ..conventions import reordered
-from ..euler import quaternion_from_euler
-from ..matrix import quaternion_from_matrix
-from .access import FilePath, file_errors
-from .bodies import check_one_body, only_rows
-from .cells import is_row
-from .detection import Detected, detect
-from .layouts import OFF_UNIT, Choices, Layout, columns_text, misfits
-from .lines import Lines, Source, line_blocks
-from .records import Limits, Poses, Reading
-from .rows import RowReader, Values
-from .tables import Table, spread
-from .times import seconds, stated_rate
-from .units import ANGLES
+from ...axis_angle import quaternion_from_axis_angle
+from ...checks import Floats, RotationError, as_unit_quaternions
+from ...conventions import reordered
+from ...euler import quaternion_from_euler
+from ...matrix import quaternion_from_matrix
+from ..access import FilePath, file_errors
+from ..bodies import check_one_body, only_rows
+from ..cells import is_row
+from ..detection import Detected, detect
+from ..layouts import OFF_UNIT, Choices, Layout, columns_text, misfits
+from ..lines import Lines, Source, line_blocks
+from ..records import Limits, Poses, Reading
+from ..rows import RowReader, Values
+from ..tables import Table, spread
+from ..times import seconds, stated_rate
+from ..units import ANGLES
 
 MOST_POSES = 5_000_000
 MOST_BYTES = 2 * 1024**3

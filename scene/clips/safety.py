@@ -10,9 +10,9 @@ import bpy
 from ...core import RotationError
 from ...core.euler import EULER_ORDERS
 from ...core.modes import euler_order
-from ..actions import Bag, animated_data
 from ..channels import channels, data_path, split_path
 from ..targets import Target, bone_or_object, check_editable, is_bone, with_bones
+from .actions import Bag, animated_data
 
 Readers = dict[tuple[Target, str], str]  # From a target and its property, to who reads it.
 

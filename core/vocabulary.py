@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks import RotationError
-from ..words import listed
-from .cells import looks_numeric
-from .headers import Family, Header, alignments, families, headers_of, members
-from .layouts import Columns, Grid, Layout, columns_text, fitting, matrix_layout
-from .tables import Table
+from .checks import RotationError
+from .files.cells import looks_numeric
+from .files.headers import Family, Header, alignments, families, headers_of, members
+from .files.layouts import Columns, Grid, Layout, columns_text, fitting, matrix_layout
+from .files.tables import Table
+from .words import listed
 
 _POSITION_WORD = "(pos|pose|position|trans|translation|loc|location)"
 _ROTATION_WORD = "(q|quat|quaternion|ori|orientation|rot|rotation|att|attitude)"

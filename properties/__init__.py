@@ -12,8 +12,8 @@ from bpy.props import (
 )
 from bpy.types import ID, PropertyGroup, Scene, WindowManager
 
+from ..core.conventions import CONVENTIONS
 from . import audit_state, callbacks
-from .core.conventions import CONVENTIONS
 
 CONVENTION_ITEMS = [(name, row.label, row.description) for name, row in CONVENTIONS.items()]
 SCOPE_ITEMS = [
@@ -68,6 +68,10 @@ class Settings(PropertyGroup):
     )
     show_overlay: _OVERLAY
     chart: CollectionProperty(type=ChartPart, options={"HIDDEN"})
+
+
+def settings_of(scene: Scene) -> Settings:
+    return scene.path_resolve("quaternion_tools")
 
 
 _CLASSES = (ChartPart, Settings, *audit_state.CLASSES)

@@ -7,9 +7,9 @@ import json
 import zlib
 from dataclasses import asdict, dataclass, field
 
-from ..actions import Bag, curves_at
 from ..channels import Channel
-from ..curves import read_points
+from .actions import Bag, curves_at
+from .curves import read_points
 
 _PROPERTY = "quaternion_tools_notes_{slot}"
 

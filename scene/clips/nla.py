@@ -10,8 +10,8 @@ import numpy as np
 from ...core import RotationError
 from ...core.checks import Floats
 from ...core.modes import rest_values
-from ..actions import bag_of, curves_at, is_muted, strips_in
 from ..channels import Channel
+from .actions import bag_of, curves_at, is_muted, strips_in
 
 
 class _Layer(NamedTuple):

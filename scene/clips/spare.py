@@ -9,8 +9,8 @@ import bpy
 from bpy.types import Object
 
 from ...core.modes import MODES
-from ..actions import Bag, Users, bag_users, bags_in, is_backup, keyed_paths
 from ..channels import channels
+from .actions import Bag, Users, bag_users, bags_in, is_backup, keyed_paths
 from .notes import Notes, read_notes
 
 _BONE_PATH = re.compile(r'pose\.bones\["((?:\\.|[^"\\])*)"\]')

@@ -8,13 +8,13 @@ from typing import Any
 
 
 def overlay_is_shown(settings: Any) -> bool:
-    from .panels import overlay
+    from ..panels import overlay
 
     return overlay.is_shown()
 
 
 def show_overlay(settings: Any, is_wanted: bool) -> None:
-    from .panels import overlay
+    from ..panels import overlay
 
     overlay.show(is_wanted)
 
@@ -22,7 +22,7 @@ def show_overlay(settings: Any, is_wanted: bool) -> None:
 def select_finding(result: Any, context: Any) -> None:
     import bpy
 
-    from .scene.targets import find_target, select_only, why_unselectable
+    from ..scene.targets import find_target, select_only, why_unselectable
 
     if 0 <= result.active < len(result.rows):
         row = result.rows[result.active]

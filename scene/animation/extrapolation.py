@@ -9,7 +9,7 @@ import numpy as np
 from ...core.checks import Floats
 from ...core.keys.sampling import Motion
 from ...core.quaternion import angle_between_units
-from ..curves import Curves
+from ..clips.curves import Curves
 
 Span = tuple[float, float]
 

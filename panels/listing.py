@@ -6,14 +6,14 @@ from typing import Any
 import bpy
 from bpy.types import Action, Armature, Context, Object
 
-from ...core.console import SEVERITIES
-from ...core.words import counted
-from ..targets import Target, is_bone, named
-from .cures import advice_for, can_repair
-from .findings import Finding, groups_of
-from .kinds import KINDS, Fault, Group
-from .reminders import reminders
-from .survey import Survey
+from ..core.console import SEVERITIES
+from ..core.words import counted
+from ..scene.auditing.cures import advice_for, can_repair
+from ..scene.auditing.findings import Finding, groups_of
+from ..scene.auditing.kinds import KINDS, Fault, Group
+from ..scene.auditing.reminders import reminders
+from ..scene.auditing.survey import Survey
+from ..scene.targets import Target, is_bone, named
 
 _watched: dict[str, Any] = {}  # The mode and the number of objects, as last seen.
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.checks import Floats
-from ..core.keys.fitting import BEZIER
+from ...core.checks import Floats
+from ...core.keys.fitting import BEZIER
 
 Curves = dict[int, Any]  # One property's F-curves, by index.
 

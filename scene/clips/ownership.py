@@ -12,11 +12,11 @@ from ...core.euler import EULER_ORDERS, compose
 from ...core.keys.sampling import Motion
 from ...core.modes import euler_order, nearest_values
 from ...core.quaternion import angle_between_units
-from ..actions import Bag, Player, curves_at, is_muted, keyed_paths, uses_of
+from ..animation.extrapolation import Span
 from ..channels import Channel, channels, unused_channels
-from ..curves import Curves, evaluate
 from ..targets import Target
-from .endings import Span
+from .actions import Bag, Player, curves_at, is_muted, keyed_paths, uses_of
+from .curves import Curves, evaluate
 from .notes import read_notes
 from .spare import spare_clips
 
