@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+Ints = NDArray[np.integer]  # Counts and indices, whose width depends on the platform.
+Numbers = NDArray[np.number | np.bool_]  # Real numbers in the type that the caller gave them.
 
 NOT_FINITE = "is not finite: it holds NaN or infinity"
 
