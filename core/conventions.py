@@ -8,10 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Floats, as_unit_quaternions, check_choice
+from .euler import quaternion_from_euler
 from .matrix import matrix_from_quaternion, quaternion_from_matrix
 from .quaternion import conjugate, multiply
 
 Kind = Literal["OBJECT", "CAMERA", "BONE"]
+
+ANGLE_NAMES = ("roll", "pitch", "yaw")
+
+
+@dataclass(frozen=True)
+class AngleRule:
+    """What a tool means by roll, pitch and yaw, in its own axes."""
+
+    names: tuple[str, str, str] = ANGLE_NAMES  # The angles that turn about X, Y and Z.
+    signs: tuple[int, int, int] = (1, 1, 1)  # With -1, the tool counts that angle the other way.
+    order: str = "XYZ"  # The fixed axes that the turns are about, first to last.
+
+    def quaternion(self, roll_pitch_yaw: Floats) -> Floats:
+        """The tool's quaternions, with w first, of angles (..., 3) in radians."""
+        about_xyz = roll_pitch_yaw[..., [ANGLE_NAMES.index(name) for name in self.names]]
+        return quaternion_from_euler(about_xyz * self.signs, self.order)
+
+
+Z_UP_ANGLES = AngleRule()
+Y_UP_ANGLES = AngleRule(names=("pitch", "yaw", "roll"), order="ZXY")
+UNREAL_ANGLES = AngleRule(signs=(-1, -1, 1))
 
 
 @dataclass(frozen=True)
@@ -21,12 +43,13 @@ class Convention:
     label: str
     description: str
     world: str = "X Y Z"
-    camera: str = "X Y Z"  # The own axes of a camera or light.
-    local: str = ""  # Those of other objects, where they change otherwise than the world's.
-    bone: str = "X Y Z"  # Exporters leave a bone's alone, and a left-handed tool mirrors one.
-    order: str = "xyzw"
-    inverse: bool = False
-    units: float = 1.0  # To one of Blender's.
+    camera: str = "X Y Z"  # A camera's or a light's own axes.
+    local: str = ""  # Any other object's own axes. If empty, they change as the world's do.
+    bone: str = "X Y Z"  # Exporters keep a bone's own axes, and a left-handed tool mirrors one.
+    order: str = "xyzw"  # The order in which the tool writes a quaternion's components.
+    inverse: bool = False  # The tool stores the transform from the world to the object.
+    units: float = 1.0  # The tool's units in one Blender unit: 100 for Unreal's centimetres.
+    angles: AngleRule = Z_UP_ANGLES
 
     def own_axes(self, kind: Kind) -> str:
         return {"OBJECT": self.local or self.world, "CAMERA": self.camera, "BONE": self.bone}[kind]
@@ -66,13 +89,14 @@ class Convention:
 CONVENTIONS = {
     "BLENDER": Convention("Blender", "Blender, USD with Z up, MuJoCo: W first", order="wxyz"),
     "XYZW": Convention("SciPy (XYZW)", "SciPy, PyBullet: Blender's axes, with W last"),
-    "GLTF": Convention("glTF", "glTF, three.js, Godot: Y up", world="X Z -Y"),
+    "GLTF": Convention("glTF", "glTF, three.js, Godot: Y up", world="X Z -Y", angles=Y_UP_ANGLES),
     "UNITY": Convention(
         "Unity",
         "Unity, through glTF or FBX with Apply Transform",
         world="-X Z -Y",
         camera="X Y -Z",
         bone="-X Y Z",
+        angles=Y_UP_ANGLES,
     ),
     "UNITY_FBX": Convention(
         "Unity (Default FBX)",
@@ -81,6 +105,7 @@ CONVENTIONS = {
         camera="X Y -Z",
         local="-X Y Z",
         bone="-X Y Z",
+        angles=Y_UP_ANGLES,
     ),
     "UNREAL": Convention(
         "Unreal",
@@ -89,6 +114,7 @@ CONVENTIONS = {
         camera="-Z X Y",
         bone="X -Y Z",
         units=100,
+        angles=UNREAL_ANGLES,
     ),
     "ROS": Convention("ROS", "ROS body frames: X forward, Z up", camera="-Z -X Y"),
     "OPENCV": Convention(
@@ -103,7 +129,7 @@ CONVENTIONS = {
         order="wxyz",
         inverse=True,
     ),
-    "ROBLOX": Convention("Roblox", "Roblox CFrames: Y up", world="X Z -Y"),
+    "ROBLOX": Convention("Roblox", "Roblox CFrames: Y up", world="X Z -Y", angles=Y_UP_ANGLES),
     "NED": Convention(
         "NED",
         "PX4, AirSim, TartanAir: north, east, down, with north along Blender's X",
@@ -115,9 +141,33 @@ CONVENTIONS = {
 
 
 def to_convention(quaternion: ArrayLike, convention: str, *, camera: bool = False) -> Floats:
-    """Blender's quaternions (..., 4) as that tool has them, in its component order.
+    """Write Blender's quaternions as another tool has them.
 
-    `camera` is for cameras and lights, whose own axes differ from tool to tool.
+    Parameters
+    ----------
+    quaternion : array_like, shape (..., 4)
+        Rotations in Blender's axes, as (w, x, y, z). They need not be of unit length.
+    convention : str
+        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Conventions page lists them all.
+    camera : bool, optional
+        True for cameras and lights, whose own axes differ from tool to tool.
+
+    Returns
+    -------
+    ndarray, shape (..., 4)
+        Unit quaternions in the tool's axes, and in its order of components.
+
+    Raises
+    ------
+    RotationError
+        If the convention is unknown, or a quaternion is zero, not finite or not four numbers.
+
+    Examples
+    --------
+    A half turn about Blender's Z is one about glTF's Y, and glTF puts w last.
+
+    >>> to_convention((0, 0, 0, 1), "GLTF")
+    array([0., 1., 0., 0.])
     """
     row = convention_named(convention)
     turned = row.from_blender(as_unit_quaternions(quaternion), bool(camera))
@@ -125,7 +175,32 @@ def to_convention(quaternion: ArrayLike, convention: str, *, camera: bool = Fals
 
 
 def from_convention(values: ArrayLike, convention: str, *, camera: bool = False) -> Floats:
-    """The inverse of `to_convention`."""
+    """Read another tool's quaternions into Blender's axes. This undoes `to_convention`.
+
+    Parameters
+    ----------
+    values : array_like, shape (..., 4)
+        Quaternions in the tool's axes, and in its order of components.
+    convention : str
+        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Conventions page lists them all.
+    camera : bool, optional
+        True for cameras and lights, whose own axes differ from tool to tool.
+
+    Returns
+    -------
+    ndarray, shape (..., 4)
+        Unit quaternions in Blender's axes, as (w, x, y, z).
+
+    Raises
+    ------
+    RotationError
+        If the convention is unknown, or a quaternion is zero, not finite or not four numbers.
+
+    Examples
+    --------
+    >>> from_convention((0, 1, 0, 0), "GLTF")
+    array([0., 0., 0., 1.])
+    """
     row = convention_named(convention)
     return row.to_blender(reordered(as_unit_quaternions(values), row.order, "wxyz"), bool(camera))
 
