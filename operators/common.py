@@ -3,20 +3,28 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any
+from typing import Literal, TypeVar
 
-from bpy.types import Context
+from bpy.types import Context, Operator
 
 from ..core import RotationError
 from ..core.words import listed
+from ..scene.context import current_scene, window_manager
 from ..scene.targets import active_target, selected_targets
 
-Status = set[Any]
+Status = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
+
+_Operator = TypeVar("_Operator", bound=Operator)
+_Value = TypeVar("_Value")
 
 
-def reports_errors(execute: Callable[[Any, Any], Status]) -> Callable[[Any, Any], Status]:
+def reports_errors(
+    execute: Callable[[_Operator, Context], Status],
+) -> Callable[[_Operator, Context], Status]:
+    """Makes bad input cancel the operator with a message, in place of a traceback."""
+
     @wraps(execute)
-    def guarded(self: Any, context: Any) -> Status:
+    def guarded(self: _Operator, context: Context) -> Status:
         try:
             return execute(self, context)
         except RotationError as error:
@@ -29,31 +37,35 @@ def reports_errors(execute: Callable[[Any, Any], Status]) -> Callable[[Any, Any]
     return guarded
 
 
-def require(operator: Any, condition: object, message: str) -> bool:
+def require(operator: type[Operator], condition: object, message: str) -> bool:
+    """For a poll: if the condition fails, the greyed-out button's tooltip shows the message."""
     if not condition:
         operator.poll_message_set(message)
     return bool(condition)
 
 
-def poll_local_scene(operator: Any, context: Any) -> bool:
-    return require(operator, not context.scene.library, "The scene is linked from another file")
+def poll_local_scene(operator: type[Operator], context: Context) -> bool:
+    return require(operator, not current_scene().library, "The scene is linked from another file")
 
 
-def poll_active(operator: Any, context: Context) -> bool:
+def poll_active(operator: type[Operator], context: Context) -> bool:
     return require(operator, active_target(context), "No object or bone is active")
 
 
-def poll_selected(operator: Any, context: Context) -> bool:
+def poll_selected(operator: type[Operator], context: Context) -> bool:
     return require(operator, selected_targets(context), "No object or bone is selected")
 
 
-def poll_changeable(operator: Any, context: Context) -> bool:
+def poll_changeable(operator: type[Operator], context: Context) -> bool:
     in_mode = require(operator, context.mode in {"OBJECT", "POSE"}, "Needs Object or Pose Mode")
     return in_mode and poll_selected(operator, context)
 
 
-def report(operator: Any, summary: str, warnings: Sequence[str] = ()) -> None:
-    """The status bar shows the last report alone; the Info editor has room for them all."""
+def report(operator: Operator, summary: str, warnings: Sequence[str] = ()) -> None:
+    """Reports the summary with the first two warnings, and any others before it.
+
+    The status bar shows only the last report, while the Info editor lists them all.
+    """
     warnings = list(dict.fromkeys(warnings))
     for warning in warnings[2:]:
         operator.report({"WARNING"}, warning)
@@ -61,19 +73,20 @@ def report(operator: Any, summary: str, warnings: Sequence[str] = ()) -> None:
     operator.report({"WARNING" if warnings else "INFO"}, text)
 
 
-def chosen(operator: Any, name: str, fallback: Any) -> Any:
-    """The property. If the caller left it out, it takes `fallback`, for the redo panel to show."""
+def chosen(operator: Operator, name: str, fallback: _Value) -> _Value:
+    """The value of a property. One that the caller left out is first set to `fallback`, so that
+    the redo panel shows what was used."""
     if not operator.properties.is_property_set(name):
         setattr(operator, name, fallback)
     return getattr(operator, name)
 
 
 @contextmanager
-def progress(context: Any, items: Sequence[Any]) -> Iterator[Iterator[Any]]:
+def progress(context: Context, items: Sequence[_Value]) -> Iterator[Iterator[_Value]]:
     """Gives the items, and shows on the mouse cursor how many have been taken."""
-    manager, stride = context.window_manager, len(items) // 100 + 1
+    manager, stride = window_manager(), len(items) // 100 + 1
 
-    def counting() -> Iterator[Any]:
+    def counting() -> Iterator[_Value]:
         for done, item in enumerate(items):
             if done % stride == 0:
                 manager.progress_update(done)

@@ -13,6 +13,7 @@ from bpy.props import (
 from bpy.types import ID, PropertyGroup, Scene, WindowManager
 
 from ..core.conventions import CONVENTIONS
+from ..scene.context import window_manager
 from . import audit_state, callbacks
 
 CONVENTION_ITEMS = [(name, row.label, row.description) for name, row in CONVENTIONS.items()]
@@ -71,7 +72,12 @@ class Settings(PropertyGroup):
 
 
 def settings_of(scene: Scene) -> Settings:
-    return scene.path_resolve("quaternion_tools")
+    return scene.quaternion_tools  # type: ignore[attr-defined]
+
+
+def audit_list() -> audit_state.AuditResult:
+    """The list in the Audit panel."""
+    return window_manager().quaternion_tools_audit  # type: ignore[attr-defined]
 
 
 _CLASSES = (ChartPart, Settings, *audit_state.CLASSES)
