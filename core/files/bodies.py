@@ -7,12 +7,12 @@ from itertools import islice
 import numpy as np
 
 from ..checks import Floats, RotationError
-from ..vocabulary import described
 from ..words import listed
 from .cells import number_in, split
 from .headers import Header
 from .layouts import ZEROS, Layout
 from .lines import Lines, Source
+from .names import described
 from .tables import Table
 
 _ROWS_COMPARED = 400

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import vocabulary as names
 from ..checks import RotationError
+from . import names
 from .guessing import guessed_layouts, rising_before, rotation_runs
 from .headers import Header
 from .layouts import (

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from .. import vocabulary as names
 from ..checks import RotationError
+from . import names
 from .columns import settle_columns
 from .dialects import Dialect, dialect_of
 from .doubts import rotation_doubts, time_doubts

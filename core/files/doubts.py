@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..vocabulary import described, unexplained
 from .cells import shown
 from .columns import TUM, is_bare_3x3
 from .dialects import Dialect
 from .guessing import guessed_layouts, is_counter, rising_before
 from .headers import Header
 from .layouts import Choices, Layout, columns_text, misfits, rounding, transposed
+from .names import described, unexplained
 from .tables import Table
 from .times import is_whole, time_units
 from .units import TIMES

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..checks import Floats, RotationError
-from ..vocabulary import described, matrix_grids, rotation_header
 from .cells import filled, is_missing, numbers_in
 from .guessing import find_stack, guessed_layouts
 from .headers import alignments, headers_of, unknown_header
 from .layouts import OFF_UNIT, SHAPES, Grid, Layout, fitting, grid_of, misfits
+from .names import described, matrix_grids, rotation_header
 from .rows import RowReader
 from .tables import Row, Table
 
