@@ -1,11 +1,12 @@
 """Findings as text for a terminal, whatever the names hold and whatever it can show."""
 
 import unicodedata
-from typing import Any, TextIO
+from typing import Any, Literal, TextIO, get_args
 
 from .words import counted
 
-SEVERITIES = ("ERROR", "WARNING", "NOTE")  # The gravest first.
+Severity = Literal["ERROR", "WARNING", "NOTE"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)  # The gravest comes first.
 
 _HEADINGS = ("Severity", "Frame", "Moves", "Object", "Bone", "Kind", "Off by", "Cause")
 

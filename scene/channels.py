@@ -1,13 +1,15 @@
 """The rotation and scale values stored on a target."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import PoseBone
+from mathutils import Vector
 
 from ..core.checks import Floats
 from ..core.modes import quaternion_from_values, rest_values
-from .targets import Target, is_bone
+from .targets import Target
 
 _PROPERTIES = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 _LAST_NAME = re.compile(r'(\w+|\["(\\.|[^"\\])*"\])$')
@@ -47,7 +49,7 @@ class Channel(NamedTuple):
 
 
 def channels(target: Target, mode: str = "") -> list[Channel]:
-    """The rotation, then the delta rotation if there is one; in the target's mode by default."""
+    """The rotation and any delta rotation, in the given mode or else in the target's own."""
     mode = mode or target.rotation_mode
     rotation, delta = Channel(target, mode), Channel(target, mode, is_delta=True)
     return [rotation, delta] if delta.exists else [rotation]
@@ -61,7 +63,7 @@ def unused_channels(target: Target) -> list[Channel]:
 
 
 def data_path(target: Target, name: str) -> str:
-    return f"{target.path_from_id()}.{name}" if is_bone(target) else name
+    return f"{target.path_from_id()}.{name}" if isinstance(target, PoseBone) else name
 
 
 def split_path(path: str) -> tuple[str, str]:
@@ -75,13 +77,13 @@ def transform_paths(target: Target) -> tuple[str, ...]:
     return tuple(data_path(target, name) for name in ("location", "rotation_", "scale", "delta_"))
 
 
-def own_scale(target: Target) -> Any:
-    return target.scale if is_bone(target) else target.scale * target.delta_scale
+def own_scale(target: Target) -> Vector:
+    return target.scale if isinstance(target, PoseBone) else target.scale * target.delta_scale
 
 
 def mirror_axes(target: Target, mirror: str) -> str:
-    """Settle AUTO: the target's own negative scale axis where it has just one."""
+    """Turn AUTO into the target's negative scale axis if it has just one, or else into ALL."""
     if mirror != "AUTO":
         return mirror
-    negative = [axis for axis, factor in zip("XYZ", own_scale(target)) if factor < 0]
+    negative = [axis for axis, factor in zip("XYZ", own_scale(target)[:]) if factor < 0]
     return negative[0] if len(negative) == 1 else "ALL"

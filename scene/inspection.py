@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
 from bpy.types import Object, PoseBone
@@ -10,25 +10,47 @@ from bpy.types import Object, PoseBone
 from ..core import RotationError, analyze, angle_between
 from ..core.analysis import NOISE_ANGLE, Analysis
 from ..core.checks import Floats, check_choice
-from ..core.nearest import MIRROR_SIGNS
 from ..core.quaternion import multiply, steady_half_turns
 from .channels import Channel, mirror_axes
 from .faults import explain, matrix_faults
-from .matrices import as_array, check_space, matrix_in, update
+from .matrices import Space, as_array, check_space, matrix_in, update
 from .targets import Target
 
-MIRRORS = ("AUTO", *MIRROR_SIGNS)
+Mirror = Literal["AUTO", "ALL", "X", "Y", "Z"]
+Agreement = Literal["SAME", "OPPOSITE", "DIFFERENT", "NO_ROTATION"]
+
+MIRRORS = get_args(Mirror)
 UNIT_SLACK = 1e-3  # A quaternion typed with three decimals still counts as unit.
 
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    matrix: Floats  # 4x4.
+    """What `inspect` found.
+
+    Attributes
+    ----------
+    matrix : ndarray, shape (4, 4)
+        The matrix that was read.
+    analysis : Analysis
+        Its branch, scale and shear, as `core.analyze` gives them.
+    quaternion : ndarray, shape (4,)
+        The nearest rotation, with w first. It is NaN if the matrix has no rotation.
+    blender_quaternion : ndarray, shape (4,)
+        What Blender's `to_quaternion()` makes of the same matrix.
+    difference : float
+        The angle between the two in radians, or NaN if the matrix has no rotation.
+    agreement : {"SAME", "OPPOSITE", "DIFFERENT", "NO_ROTATION"}
+        "OPPOSITE" is the same rotation with the other sign.
+    verdict : str
+        The agreement and its reasons in words, which may change between releases.
+    """
+
+    matrix: Floats
     analysis: Analysis
-    quaternion: Floats  # NaN where the matrix has no rotation, and so is `difference`.
+    quaternion: Floats
     blender_quaternion: Floats
-    difference: float  # Radians.
-    agreement: str  # "SAME", "OPPOSITE", "DIFFERENT" or "NO_ROTATION".
+    difference: float
+    agreement: Agreement
     reasons: tuple[str, ...]
 
     @property
@@ -46,11 +68,34 @@ class Inspection:
 
 
 def inspect(
-    object_or_pose_bone: Object | PoseBone, space: str = "WORLD", *, mirror: str = "AUTO"
+    object_or_pose_bone: Object | PoseBone, space: Space = "WORLD", *, mirror: Mirror = "AUTO"
 ) -> Inspection:
-    """Read the rotation as it is now, in WORLD, LOCAL, BASIS or (for bones) ARMATURE space.
+    """Read a rotation as it is now, and compare it with Blender's own reading.
 
-    A matrix with no rotation is reported. One that cannot be had raises `RotationError`.
+    Parameters
+    ----------
+    object_or_pose_bone : Object or PoseBone
+        What to read. It is not changed.
+    space : {"WORLD", "LOCAL", "BASIS", "ARMATURE"}
+        What the rotation is measured against. "ARMATURE" is only for bones.
+    mirror : {"AUTO", "ALL", "X", "Y", "Z"}
+        The local axes to negate in a mirrored matrix. "AUTO" takes the target's own negative
+        scale axis if it has just one, and otherwise all three.
+
+    Returns
+    -------
+    Inspection
+        Both quaternions and the verdict. A matrix that has no rotation is reported here too.
+
+    Raises
+    ------
+    RotationError
+        If an argument is not valid, or the matrix cannot be worked out, as for a constrained
+        object that is disabled in viewports.
+
+    Examples
+    --------
+    >>> print(inspect(bpy.context.object, "LOCAL").verdict)
     """
     target = object_or_pose_bone
     if not isinstance(target, Object | PoseBone):
@@ -61,8 +106,8 @@ def inspect(
     return inspect_as_evaluated(target, space, mirror)
 
 
-def inspect_as_evaluated(target: Target, space: str, mirror: str) -> Inspection:
-    """For drawing, which must not evaluate the scene: Blender has just done so."""
+def inspect_as_evaluated(target: Target, space: Space, mirror: Mirror) -> Inspection:
+    """Like `inspect`, but safe while drawing, when the scene must not be evaluated again."""
     source = matrix_in(target, space)
     matrix = as_array(source)
     analysis = analyze(matrix, mirror=mirror_axes(target, mirror))
@@ -75,7 +120,7 @@ def inspect_as_evaluated(target: Target, space: str, mirror: str) -> Inspection:
 
     ours = steady_half_turns(analysis.quaternion)
     difference = float(difference_from(ours, blender))
-    agreement = "SAME" if ours @ blender > 0 else "OPPOSITE"
+    agreement: Agreement = "SAME" if ours @ blender > 0 else "OPPOSITE"
     if difference > NOISE_ANGLE:
         agreement = "DIFFERENT"
         reasons = reasons or ("scaled beyond what Blender's conversion can handle",)
@@ -84,8 +129,8 @@ def inspect_as_evaluated(target: Target, space: str, mirror: str) -> Inspection:
 
 
 def difference_from(ours: Floats, blender: Floats) -> Floats:
-    """Radians by which Blender is off. Where its result overflowed, as far off as can be."""
-    usable: Any = np.isfinite(blender).all(axis=-1) & blender.any(axis=-1)
+    """The radians by which Blender is off. A result that overflowed counts as a half turn off."""
+    usable = np.asarray(np.isfinite(blender).all(axis=-1) & blender.any(axis=-1))
     return np.where(usable, angle_between(ours, np.where(usable[..., None], blender, ours)), np.pi)
 
 

@@ -6,25 +6,28 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import ID
 
 from .channels import split_path
 from .clips.actions import animated_data, bag_of, timeline_players
+from .context import current_scene
 
-Values = dict[tuple[Any, str], Any]  # By data-block and data path.
+Place = tuple[ID, str]  # A data-block, and the data path of a property in it.
+Values = dict[Place, Any]  # A property can be of any type.
 
 
 @contextmanager
 def keeping_unkeyed() -> Iterator[Values]:
-    """On leaving, even by an exception, the frame and every unkeyed edit are back.
+    """Put the frame and every unkeyed edit back on leaving, even after an exception.
 
-    Values that merely came from curves follow those curves, also if they have changed.
-    Gives the edits by data-block and data path. One that is taken out is not put back.
+    Values that merely came from curves follow those curves, also if the curves have changed.
+    This yields the edits, and one that the caller removes from them is not put back.
     """
-    scene: Any = bpy.context.scene
+    scene = current_scene()
     frame, subframe = scene.frame_current, scene.frame_subframe
-    # Read before anything is evaluated. In a redo, the undo has left the actions due to be played.
+    # Read the values first: in a redo, the next evaluation plays the actions and overwrites them.
     shown = {place: _read(*place) for place in _animated_places()}
-    shown[scene, "camera"] = scene.camera  # Markers switch it.
+    shown[scene, "camera"] = scene.camera  # Markers can switch the camera.
     # Only Blender knows what an NLA stack gives, so it plays the frame again.
     scene.frame_set(frame, subframe=subframe)
     played = {place: _read(*place) for place in shown}
@@ -42,7 +45,7 @@ def keeping_unkeyed() -> Iterator[Values]:
         _put_back(edits, played)
 
 
-def _animated_places() -> Iterator[tuple[Any, str]]:
+def _animated_places() -> Iterator[Place]:
     for data in animated_data():
         paths = set()
         for player in timeline_players(data):
@@ -56,8 +59,8 @@ def _animated_places() -> Iterator[tuple[Any, str]]:
             yield data, path
 
 
-def _read(data: Any, path: str) -> Any:
-    """A copy of the value. None if the path leads nowhere, or the data is gone."""
+def _read(data: ID, path: str) -> Any:
+    """A copy of the value, or None if the path leads nowhere or the data is gone."""
     try:
         value = data.path_resolve(path)
     except (ValueError, ReferenceError):
@@ -74,7 +77,8 @@ def _put_back(edits: Values, played: Values) -> None:
             continue
         is_quaternion = path.endswith("rotation_quaternion")
         if is_quaternion and now != played[data, path] and np.dot(now, value) < 0:
-            value = [-each for each in value]  # Its keys were negated: keying it must not flip.
+            # Its keys were negated, so keying the pose with its old sign would make a flip.
+            value = [-each for each in value]
         holder, name = split_path(path)
         setattr(data.path_resolve(holder) if holder else data, name, value)
         data.update_tag()  # Custom properties do not say that they changed.
