@@ -1,10 +1,10 @@
 """The rotation and scale values stored on a target."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.types import PoseBone
+from bpy.types import ID, PoseBone
 from mathutils import Vector
 
 from ..core.checks import Floats
@@ -70,6 +70,11 @@ def split_path(path: str) -> tuple[str, str]:
     """The path to what holds the property, and its name. A custom one keeps its brackets."""
     holder = _LAST_NAME.sub("", path)
     return holder.removesuffix("."), path.removeprefix(holder)
+
+
+def resolve_path(data: ID, path: str) -> Any:
+    """The value at a data path. Blender's type stubs wrongly say that there never is one."""
+    return data.path_resolve(path)  # type: ignore[func-returns-value]
 
 
 def transform_paths(target: Target) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import ID
 
-from .channels import split_path
+from .channels import resolve_path, split_path
 from .clips.actions import animated_data, bag_of, timeline_players
 from .context import current_scene
 
@@ -62,7 +62,7 @@ def _animated_places() -> Iterator[Place]:
 def _read(data: ID, path: str) -> Any:
     """A copy of the value, or None if the path leads nowhere or the data is gone."""
     try:
-        value = data.path_resolve(path)
+        value = resolve_path(data, path)
     except (ValueError, ReferenceError):
         return None
     if isinstance(value, str | set) or not hasattr(value, "__len__"):
@@ -80,6 +80,6 @@ def _put_back(edits: Values, played: Values) -> None:
             # Its keys were negated, so keying the pose with its old sign would make a flip.
             value = [-each for each in value]
         holder, name = split_path(path)
-        setattr(data.path_resolve(holder) if holder else data, name, value)
+        setattr(resolve_path(data, holder) if holder else data, name, value)
         data.update_tag()  # Custom properties do not say that they changed.
     bpy.context.evaluated_depsgraph_get()
