@@ -1,11 +1,11 @@
-from typing import Any
-
 import bpy
 from bpy.props import EnumProperty
-from bpy.types import Operator
+from bpy.types import Context, Operator, OperatorProperties
 
 from ..core import RotationError
 from ..panels.listing import active_row
+from ..properties import audit_list
+from ..scene.context import current_scene
 from ..scene.targets import find_target, select_only, why_unselectable
 from .common import Status, reports_errors, require
 
@@ -26,22 +26,23 @@ class QUATERNION_TOOLS_OT_show_finding(Operator):
     way: EnumProperty(name="Show", items=[(way, way.title(), text) for way, text in _WAYS.items()])
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return require(cls, active_row(context), "The audit's list is empty")
+    def poll(cls, context: Context) -> bool:
+        return require(cls, active_row(), "The audit's list is empty")
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return _WAYS[properties.way]
 
     @reports_errors
-    def execute(self, context: Any) -> Status:
-        row = active_row(context)
+    def execute(self, context: Context) -> Status:
+        if (row := active_row()) is None:
+            return {"CANCELLED"}
         if self.way == "FRAME":
-            context.scene.frame_set(row.frame)
+            current_scene().frame_set(row.frame)
             return {"FINISHED"}
         if self.way == "CAUSE" and not row.is_own_cause:
-            row = context.window_manager.quaternion_tools_audit.rows[row.cause_row]
-        target = find_target(context.scene, row.object_uid, row.bone_name)
+            row = audit_list().rows[row.cause_row]
+        target = find_target(current_scene(), row.object_uid, row.bone_name)
         if obstacle := why_unselectable(context, target):
             raise RotationError(f'"{row.name}" {obstacle}')
         select_only(context, target)

@@ -1,27 +1,27 @@
 """Entries in Blender's own menus, which is also where F3 looks."""
 
-from typing import Any
-
 from bpy.types import Context, Menu
 
+from ..properties import settings_of
+from ..scene.context import current_scene
 from .clipboard import draw_buttons
+from .widgets import layout_of
 
-_POSES = "Poses (.txt, .csv, .json)"  # Under Import, it reads as the dialog's "Import Poses".
+_POSES = "Poses (.txt, .csv, .json)"
 
 
 class QUATERNION_TOOLS_MT_tools(Menu):
     """Inspect, audit, copy and convert rotations"""
 
     bl_label = "Quaternion Tools"
-    layout: Any
 
-    def draw(self, context: Any) -> None:
-        layout = self.layout
+    def draw(self, context: Context) -> None:
+        layout = layout_of(self)
         layout.operator("quaternion_tools.compare")
         layout.operator("quaternion_tools.audit", icon="VIEWZOOM")
         layout.operator("quaternion_tools.repair", icon="MODIFIER")
         layout.separator()
-        draw_buttons(layout, layout, context.scene.quaternion_tools.convention)
+        draw_buttons(layout, layout, settings_of(current_scene()).convention)
         layout.separator()
         layout.operator_menu_enum("quaternion_tools.convert", "mode")
         layout.operator("quaternion_tools.compare_orders")
@@ -35,29 +35,29 @@ class QUATERNION_TOOLS_MT_tools(Menu):
         layout.operator_menu_enum("quaternion_tools.help", "page", text="Help", icon="HELP")
 
 
-def _tools(menu: Any, context: Context) -> None:
-    menu.layout.separator()
-    menu.layout.menu("QUATERNION_TOOLS_MT_tools")
+def _tools(menu: Menu, context: Context) -> None:
+    layout_of(menu).separator()
+    layout_of(menu).menu("QUATERNION_TOOLS_MT_tools")
 
 
-def _add(menu: Any, context: Context) -> None:
-    menu.layout.separator()
-    menu.layout.operator(
+def _add(menu: Menu, context: Context) -> None:
+    layout_of(menu).separator()
+    layout_of(menu).operator(
         "quaternion_tools.spawn_orientations", text="24 Orientations", icon="ORIENTATION_GIMBAL"
     )
 
 
-def _key(menu: Any, context: Context) -> None:
-    menu.layout.separator()
-    menu.layout.operator("quaternion_tools.fix_flips")
+def _key(menu: Menu, context: Context) -> None:
+    layout_of(menu).separator()
+    layout_of(menu).operator("quaternion_tools.fix_flips")
 
 
-def _import(menu: Any, context: Context) -> None:
-    menu.layout.operator("quaternion_tools.import_poses", text=_POSES)
+def _import(menu: Menu, context: Context) -> None:
+    layout_of(menu).operator("quaternion_tools.import_poses", text=_POSES)
 
 
-def _export(menu: Any, context: Context) -> None:
-    menu.layout.operator("quaternion_tools.export_poses", text=_POSES)
+def _export(menu: Menu, context: Context) -> None:
+    layout_of(menu).operator("quaternion_tools.export_poses", text=_POSES)
 
 
 ENTRIES = (

@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import blf
 import gpu
+from bpy.types import Context
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix, Vector
+
+from ..scene.context import preferences
+from .widgets import text_size
 
 Colour = tuple[float, ...]
 
@@ -18,24 +21,27 @@ _EDGE = (0.0, 0.0, 0.0, 0.5)  # Keeps a line readable over any background.
 
 
 class Pen:
-    """Takes points along `axes` from `origin`. Nothing shows until `finish`, which draws in few
-    calls because each is slow."""
+    """Draws points that are given along `axes`, from `origin`.
 
-    def __init__(self, context: Any, origin: Vector, axes: Matrix) -> None:
+    Nothing shows until `finish`, which draws everything in a few calls because each is slow.
+    """
+
+    def __init__(self, context: Context, origin: Vector, axes: Matrix) -> None:
         view, region = context.region_data, context.region
-        self.scale = context.preferences.system.ui_scale
+        assert view is not None and region is not None
+        self.scale = preferences().system.ui_scale
         self.viewport = region.width, region.height
         projection = view.perspective_matrix
         clip = projection @ origin.to_4d()
         centre = clip.xy / clip.w
         self.centre = (centre + Vector((1, 1))) * Vector(self.viewport) / 2
-        # The projection's slope at the origin: lines leave it just as they do in the scene, yet
-        # the drawing cannot swell or pass behind the eye.
+        # The perspective is replaced by its slope at the origin. Lines then leave the origin in
+        # their true directions, but the drawing keeps its size and cannot pass behind the viewer.
         slope = [
             (projection[row].xyz - centre[row] * projection[3].xyz) / view.window_matrix[row][row]
             for row in (0, 1)
         ]
-        self.to_pixels: Any = Matrix(slope) @ axes * (_SIZE * self.scale)
+        self.to_pixels = Matrix(slope) @ axes * (_SIZE * self.scale)
         self._ends: dict[float, list[tuple[Vector, Colour]]] = defaultdict(list)  # By width.
         self._labels: list[tuple[Vector, str, Colour]] = []
 
@@ -54,7 +60,7 @@ class Pen:
         self._draw_labels()
 
     def _draw_lines(self) -> None:
-        shader: Any = gpu.shader.from_builtin("POLYLINE_FLAT_COLOR")
+        shader = gpu.shader.from_builtin("POLYLINE_FLAT_COLOR")
         gpu.state.blend_set("ALPHA")
         shader.bind()
         shader.uniform_float("viewportSize", self.viewport)
@@ -70,10 +76,9 @@ class Pen:
         blf.enable(0, blf.SHADOW)
         blf.shadow(0, 6, 0, 0, 0, 0.9)
         placed: list[tuple[Vector, Vector]] = []
-        # The shortest first, so that an axis's letter keeps its place.
+        # Short labels are placed first, so that an axis's letter is never pushed aside.
         for offset, text, colour in sorted(self._labels, key=lambda label: len(label[1])):
-            size: Any = blf.dimensions(0, text)
-            half = Vector(size) / 2
+            half = Vector(text_size(text)) / 2
             margin = offset.normalized() * (half + Vector((7, 7)) * self.scale)
             middle = self.centre + offset + margin
             while any(_overlap(middle - other, half + reach) for other, reach in placed):

@@ -21,7 +21,7 @@ SCOPE_ITEMS = [
     ("SCENE", "Scene", "Every object in the scene, with its bones"),
     ("SELECTED", "Selected", "The selected objects, with their bones, parents and armatures"),
 ]
-# The drawing itself is the state, so undo and loading cannot put the two out of step.
+# This stores nothing and asks the overlay itself, so undo and loading cannot make the two disagree.
 _OVERLAY = BoolProperty(
     name="Rotation Overlay",
     description="Draw the rotation's axis, angle and axes in the viewport, and Blender's axes "
@@ -84,7 +84,7 @@ _CLASSES = (ChartPart, Settings, *audit_state.CLASSES)
 _PROPERTIES = (
     (Scene, "quaternion_tools", PointerProperty(type=Settings)),
     (WindowManager, "quaternion_tools_audit", PointerProperty(type=audit_state.AuditResult)),
-    # For the button: a click on a property of the scene would add an undo step.
+    # The panel's button uses this twin, as a click on a scene's property would add an undo step.
     (WindowManager, "quaternion_tools_overlay", _OVERLAY),
 )
 

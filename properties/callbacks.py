@@ -4,30 +4,36 @@ Blender 4.2 never lets go of these functions. If their module held on to `bpy`, 
 import, the `bpy` wheel could not shut down and would crash on exit.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bpy.types import Context
+
+    from .audit_state import AuditResult
 
 
-def overlay_is_shown(settings: Any) -> bool:
+def overlay_is_shown(owner: object) -> bool:
     from ..panels import overlay
 
     return overlay.is_shown()
 
 
-def show_overlay(settings: Any, is_wanted: bool) -> None:
+def show_overlay(owner: object, is_wanted: bool) -> None:
     from ..panels import overlay
 
     overlay.show(is_wanted)
 
 
-def select_finding(result: Any, context: Any) -> None:
+def select_finding(result: "AuditResult", context: "Context") -> None:
     import bpy
 
+    from ..scene.context import current_scene
     from ..scene.targets import find_target, select_only, why_unselectable
 
     if 0 <= result.active < len(result.rows):
         row = result.rows[result.active]
-        target = find_target(context.scene, row.object_uid, row.bone_name)
+        target = find_target(current_scene(), row.object_uid, row.bone_name)
         if not why_unselectable(context, target):  # Otherwise the panel says why.
             select_only(context, target)
-            # Or a redo panel would go back to the selection before the click.
+            # Without an undo step, a later redo panel would restore the old selection.
             bpy.ops.ed.undo_push(message="Select Finding")
