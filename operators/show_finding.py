@@ -43,7 +43,7 @@ class QUATERNION_TOOLS_OT_show_finding(Operator):
         if self.way == "CAUSE" and not row.is_own_cause:
             row = audit_list().rows[row.cause_row]
         target = find_target(current_scene(), row.object_uid, row.bone_name)
-        if obstacle := why_unselectable(context, target):
+        if (obstacle := why_unselectable(context, target)) or target is None:
             raise RotationError(f'"{row.name}" {obstacle}')
         select_only(context, target)
         if self.way == "VIEW" and context.area and context.area.type == "VIEW_3D":

@@ -1,7 +1,9 @@
 """The Audit panel, and its list of causes with what each affects."""
 
+from fnmatch import fnmatch
+
 import numpy as np
-from bpy.types import Context, UI_UL_list, UILayout, UIList
+from bpy.types import Context, UILayout, UIList
 
 from ..properties import audit_list, settings_of
 from ..properties.audit_state import AuditResult, AuditRow
@@ -55,14 +57,15 @@ class QUATERNION_TOOLS_UL_findings(UIList):
         """Sorting would part a cause from its rows."""
         layout.prop(self, "filter_name", text="", icon="VIEWZOOM")
 
-    def filter_items(
+    def filter_items(  # type: ignore[override]
         self, context: Context, data: AuditResult, name: str
     ) -> tuple[list[int], list[int]]:
         rows, shown = data.rows, self.bitflag_filter_item
         if data.scene_uid != current_scene().session_uid:
             return [0] * len(rows), []
         if self.filter_name:
-            return UI_UL_list.filter_items_by_name(self.filter_name, shown, rows), []
+            pattern = f"*{self.filter_name.lower()}*"
+            return [shown * fnmatch(row.name.lower(), pattern) for row in rows], []
         causes = hierarchy.read_all(rows, "cause_row", np.int32)
         is_shown = hierarchy.read_all(rows, "is_open", bool)[causes] | (
             np.arange(len(rows)) - causes < 2

@@ -20,6 +20,10 @@ _SIZE = 120  # Pixels to a unit, at a UI scale of 1.
 _EDGE = (0.0, 0.0, 0.0, 0.5)  # Keeps a line readable over any background.
 
 
+def builtin_shader(name: str) -> gpu.types.GPUShader:
+    return gpu.shader.from_builtin(name)  # type: ignore[return-value]
+
+
 class Pen:
     """Draws points that are given along `axes`, from `origin`.
 
@@ -41,7 +45,7 @@ class Pen:
             (projection[row].xyz - centre[row] * projection[3].xyz) / view.window_matrix[row][row]
             for row in (0, 1)
         ]
-        self.to_pixels = Matrix(slope) @ axes * (_SIZE * self.scale)
+        self.to_pixels = Matrix([row[:] for row in slope]) @ axes * (_SIZE * self.scale)
         self._ends: dict[float, list[tuple[Vector, Colour]]] = defaultdict(list)  # By width.
         self._labels: list[tuple[Vector, str, Colour]] = []
 
@@ -60,7 +64,7 @@ class Pen:
         self._draw_labels()
 
     def _draw_lines(self) -> None:
-        shader = gpu.shader.from_builtin("POLYLINE_FLAT_COLOR")
+        shader = builtin_shader("POLYLINE_FLAT_COLOR")
         gpu.state.blend_set("ALPHA")
         shader.bind()
         shader.uniform_float("viewportSize", self.viewport)

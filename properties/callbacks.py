@@ -33,7 +33,7 @@ def select_finding(result: "AuditResult", context: "Context") -> None:
     if 0 <= result.active < len(result.rows):
         row = result.rows[result.active]
         target = find_target(current_scene(), row.object_uid, row.bone_name)
-        if not why_unselectable(context, target):  # Otherwise the panel says why.
+        if target and not why_unselectable(context, target):  # Otherwise the panel says why.
             select_only(context, target)
             # Without an undo step, a later redo panel would restore the old selection.
             bpy.ops.ed.undo_push(message="Select Finding")
