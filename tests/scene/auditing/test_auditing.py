@@ -10,12 +10,8 @@ from tests.blender import (
     import_fox,
     import_mocap,
     key,
-    ops,
-    run,
-    select,
-    select_bones,
 )
-from tests.scene.auditing.scenes import findings, kinds, set_range
+from tests.scene.auditing.scenes import findings, kinds
 
 
 class Audit(BlenderTest):
@@ -111,111 +107,3 @@ class Audit(BlenderTest):
         ):
             with self.refused(cause):
                 scene.audit([], frames=frames)
-
-
-class AuditOperator(BlenderTest):
-    def test_a_row_selects_its_target_even_after_renaming_and_deleting(self):
-        rig, bone = add_rig("bone")
-        bone.scale.z, cube = 0, add(scale=(-1, 1, 1))
-        self.assertIn("2 findings", run(ops.audit))
-        result = bpy.context.window_manager.quaternion_tools_audit
-        rig.name, cube.name = "Object", "Other"
-        result.active = 0
-        self.assertEqual(bpy.context.selected_pose_bones, [bone])
-        result.active = 2
-        self.assertEqual((bpy.context.selected_objects, bpy.context.mode), ([cube], "OBJECT"))
-        bpy.data.objects.remove(cube)
-        result.active = 2
-        self.assertEqual(bpy.context.selected_objects, [])
-
-    def test_a_click_is_an_undo_step_and_works_from_a_disabled_rig(self):
-        rig, bone = add_rig("bone")
-        add("Flat", scale=(1, 1, 0))
-        select_bones(bone)
-        rig.hide_viewport = True
-        ops.audit()
-        bpy.ops.ed.undo_push()
-        bpy.context.window_manager.quaternion_tools_audit.active = 0
-        ops.paste("EXEC_DEFAULT", True, text="0 1 0 0")
-        bpy.ops.ed.undo()
-        self.assertEqual([each.name for each in bpy.context.selected_objects], ["Flat"])
-
-    def test_selection_and_a_clean_result(self):
-        add(scale=(-1, 1, 1))
-        select(add())
-        self.assertIn("Clean", run(ops.audit, scope="SELECTED"))
-
-    def test_scripts_get_the_current_frame_unless_they_ask(self):
-        key(add(), "scale", {9: (1, -1, 1), 1: (1, 1, 1)})
-        set_range(1, 9)
-        self.assertIn("Clean on frame 1", run(ops.audit))
-        self.assertIn("on frames 1 to 9, causing 1 finding", run(ops.audit, frames="RANGE"))
-
-    def test_a_hidden_row_keeps_the_selection_and_says_why(self):
-        add("Hidden", scale=(1, 1, 0))
-        cube = select(add())
-        bpy.data.objects["Hidden"].hide_set(True)
-        ops.audit()
-        bpy.context.window_manager.quaternion_tools_audit.active = 0
-        with self.fails('"Hidden" is hidden'):
-            ops.show_finding(way="VIEW")
-        self.assertEqual(bpy.context.selected_objects, [cube])
-
-    def test_going_to_the_cause_and_the_frame(self):
-        key(parent := add("Parent"), "scale", {9: (1, 3, 1), 1: (1, 1, 1)})
-        child = add("Child", degrees=(0, 0, 40), parent=parent)
-        set_range(1, 9)
-        ops.audit(frames="RANGE")
-        bpy.context.window_manager.quaternion_tools_audit.active = 2
-        self.assertEqual(bpy.context.selected_objects, [child])
-        ops.show_finding(way="CAUSE")
-        ops.show_finding(way="FRAME")
-        self.assertEqual(bpy.context.selected_objects, [parent])
-        self.assertEqual(bpy.context.scene.frame_current, 9)
-
-    def test_the_selection_is_named_and_brings_what_moves_it(self):
-        rig, bone = add_rig("Bone")
-        bone.rotation_quaternion = (2, 0, 0, 0)
-        select(add("Lamp"))
-        self.assertIn('Clean in "Lamp" on', run(ops.audit, scope="SELECTED"))
-        skin = select(add("Skin", bpy.data.meshes.new("Skin")))
-        skin.modifiers.new("Armature", "ARMATURE").object = rig
-        self.assertIn('1 warning in "Skin" and 1 other', run(ops.audit, scope="SELECTED"))
-
-    def test_faulty_keys_lead_to_the_worst_bone_and_only_to_a_frame_that_plays_them(self):
-        rig, mild, grave = add_rig("Mild", "Grave")
-        for bone, length in ((mild, 1.01), (grave, 1.5)):
-            key(bone, "rotation_quaternion", {7: (length, 0, 0, 0)})
-        result = bpy.context.window_manager.quaternion_tools_audit
-        ops.audit()
-        result.active = 2
-        ops.show_finding(way="CAUSE")
-        self.assertEqual(bpy.context.active_pose_bone, grave)
-        self.assertTrue(result.rows[2].has_scene_frame)
-        rig.animation_data.action.use_fake_user, rig.animation_data.action = True, None
-        ops.audit()
-        self.assertEqual((result.rows[2].name, result.rows[2].has_scene_frame), ("Grave", False))
-
-    def test_the_list_goes_stale_on_an_edit_and_not_on_a_click(self):
-        rig, bone = add_rig("bone")
-        bone.scale.z, cube = 0, add(scale=(-1, 1, 1))
-        (curve,) = key(cube, "location", {1: 0, 9: 1}, index=0)
-        result = bpy.context.window_manager.quaternion_tools_audit
-
-        def is_stale_after(change):
-            ops.audit(frames="RANGE")
-            change()
-            bpy.context.view_layer.update()
-            return result.is_stale
-
-        set_range(1, 2)
-        for row in (0, 0, 2, 2):
-            self.assertFalse(is_stale_after(lambda row=row: setattr(result, "active", row)))
-        self.assertFalse(is_stale_after(lambda: bpy.context.scene.frame_set(2)))
-        for change in (
-            lambda: setattr(cube, "scale", (1, 1, 1)),
-            lambda: setattr(bone, "scale", (1, 1, 1)),
-            lambda: curve.keyframe_points.insert(5, 3),
-            lambda: bpy.data.objects.remove(rig),
-        ):
-            self.assertTrue(is_stale_after(change))

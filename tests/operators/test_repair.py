@@ -1,0 +1,47 @@
+import bpy
+
+from tests.blender import BlenderTest, ops, run, select
+from tests.exporters import add_cube
+from tests.scene.auditing.scenes import ctrl_p, findings, set_range
+
+
+class RepairOperator(BlenderTest):
+    def test_only_the_selection_and_nothing_to_do(self):
+        flat, other = (add_cube(name, scale=(1, 1, 0)) for name in ("Flat", "Other"))
+        select()
+        with self.fails("No object is selected"):
+            ops.repair()
+        select(flat)
+        self.assertEqual(ops.repair(), {"FINISHED"})
+        self.assertEqual((other.scale.z, list(findings())), (0, ["Other"]))
+        self.assertIn("Nothing to repair", run(ops.repair))
+
+    def test_what_has_no_safe_cure_is_named_with_its_advice(self):
+        child = add_cube("Child", parent=add_cube("Parent", scale=(3, 1, 0.5)))
+        child.constraints.new("COPY_TRANSFORMS").target = add_cube("Goal", degrees=(20, 30, 40))
+        select(child, add_cube("Flat", scale=(1, 1, 0)))
+        left = 'No safe cure for "Parent". Export glTF with Flatten Object Hierarchy'
+        self.assertRegex(run(ops.repair), f'Warning: Gave "Flat".*{left}')
+        self.assertIn(f"Warning: Nothing was repaired. {left}", run(ops.repair))
+
+    def test_a_row_and_then_all_and_the_list_follows(self):
+        ctrl_p()
+        for name in ("Flat", "Other"):
+            add_cube(name, scale=(1, 1, 0))
+        set_range(1, 2)
+        ops.audit()
+        result = bpy.context.window_manager.quaternion_tools_audit
+
+        def repairable():
+            return [each.name for each in result.rows if each.can_repair]
+
+        self.assertEqual(repairable(), ["Child", "Flat", "Other"])
+        ops.repair(from_list=True, row=2)
+        self.assertEqual(repairable(), ["Child", "Other"])
+        ops.repair(from_list=True)
+        self.assertEqual((repairable(), result.is_stale), ([], False))
+
+    def test_linked_data_is_left_alone(self):
+        select(linked := self.link_from_library(add_cube(scale=(1, 1, 0))))
+        self.assertIn("linked from another file", run(ops.repair))
+        self.assertEqual(linked.scale.z, 0)
