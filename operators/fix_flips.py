@@ -1,15 +1,9 @@
-from collections.abc import Iterator
-from typing import Any
-
 from bpy.types import Context, Operator
 
-from ..core import RotationError
 from ..core.words import counted
-from ..scene.animation.flips import check_signs_unused, find_flips, fix_flips
-from ..scene.clips.actions import Bag
-from ..scene.clips.ownership import Clips
-from ..scene.clips.safety import rotation_readers
-from ..scene.targets import Target, quoted, selected_targets, with_bones
+from ..scene.animation import flips
+from ..scene.clips import ownership
+from ..scene.targets import selected_targets, with_bones
 from .common import Status, poll_changeable, report
 
 
@@ -24,22 +18,10 @@ class QUATERNION_TOOLS_OT_fix_flips(Operator):
     def poll(cls, context: Context) -> bool:
         return poll_changeable(cls, context)
 
-    def execute(self, context: Any) -> Status:
+    def execute(self, context: Context) -> Status:
         targets = [each for target in selected_targets(context) for each in with_bones(target)]
-        clips = Clips()
-        bags = {target: clips.all_of(target) for target in targets}
-        doubts = list(_doubts(bags))
-        count, skipped = fix_flips(bags.items())
+        clips = ownership.Clips()
+        count, skipped = flips.fix_flips((each, clips.all_of(each)) for each in targets)
         summary = f"Fixed {counted(count, 'flip')}" if count or skipped else "No flips found"
-        report(self, summary, [f"Skipped {each}" for each in skipped] + doubts)
+        report(self, summary, [f"Skipped {each}" for each in skipped])
         return {"CANCELLED" if skipped and not count else "FINISHED"}
-
-
-def _doubts(bags: dict[Target, list[Bag]]) -> Iterator[str]:
-    readers = rotation_readers()
-    for target, its_bags in bags.items():
-        for flips in find_flips(target, its_bags):
-            try:
-                check_signs_unused(target, flips, readers)
-            except RotationError as error:
-                yield f"Check how {quoted(target)} plays: {error}"

@@ -20,6 +20,7 @@ from ..clips.safety import (
     check_convertible,
     check_curves,
     check_rekeyable,
+    check_stack_convertible,
     has_keyed_mode,
     rotation_readers,
 )
@@ -126,7 +127,8 @@ class Planner:
             raise RotationError("its delta rotation has keys, and axis-angle has no delta")
         check_curves(bag, curves_at(bag, old.path))
         curves, players = source.curves(), self.clips.players(plan.target, bag)
-        unkeyed = unkeyed_values(old, still_values(old), new.mode, folds_delta=delta is not None)
+        check_stack_convertible(old, new.mode, folds_delta=delta is not None)
+        unkeyed = unkeyed_values(old, still_values(old))
         if players and all(isinstance(player, bpy.types.Constraint) for player in players):
             # An Action constraint poses a blank stand-in, which has no delta either.
             unkeyed, delta = rest_values(old.mode), None

@@ -9,9 +9,7 @@ import numpy as np
 from ...core.checks import Floats
 from ...core.keys.sampling import Motion
 from ...core.quaternion import angle_between_units
-from ..clips.curves import Curves
-
-Span = tuple[float, float]
+from ..clips.curves import Curves, Span
 
 _CYCLES_SETTINGS = (
     *("mode_before", "mode_after", "cycles_before", "cycles_after", "mute", "use_influence"),

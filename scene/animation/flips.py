@@ -11,20 +11,18 @@ from ...core.keys.fitting import LINEAR
 from ...core.keys.sampling import key_gap, keyable
 from ...core.quaternion import continuous_signs
 from ..channels import Channel, channels
-from ..clips.actions import Bag, curves_at, empty_curve, is_muted
+from ..clips.actions import Bag, curves_at, empty_curve
 from ..clips.curves import (
     POINTS,
     Curves,
     add_keys,
     evaluate,
     group_name,
-    is_locked,
     read_numbers,
     read_points,
     write_points,
 )
-from ..clips.nla import unkeyed_values
-from ..clips.safety import Readers, check_curves
+from ..clips.safety import Readers, check_key_edit, rotation_readers
 from ..targets import Target, quoted
 from ..unkeyed import keeping_unkeyed
 
@@ -34,7 +32,7 @@ _HALF_TURN_SLACK = np.sin(np.radians(0.5)) + 1e-6
 
 class Flips(NamedTuple):
     bag: Bag
-    path: str
+    channel: Channel
     curves: Curves
     times: Floats  # Of all keys.
     values: Floats
@@ -54,27 +52,17 @@ def find_flips(target: Target, bags: list[Bag]) -> Iterator[Flips]:
                 yield flips
 
 
-def check_mendable(flips: Flips) -> None:
+def check_mendable(flips: Flips, readers: Readers | None = None) -> None:
     """Raises `RotationError` with the reason why `mend` must not be called."""
-    check_curves(flips.bag, flips.curves)
-    curves = flips.curves.values()
-    if any(map(is_locked, curves)):
-        raise RotationError("its quaternion curves are locked")
-    if len(set(map(is_muted, curves))) > 1:
-        raise RotationError("only some of its quaternion curves are muted")
-    for modifier in (each for curve in curves for each in curve.modifiers):
+    check_key_edit(flips.channel, flips.bag, readers or {}, signs_only=True)
+    for modifier in (each for curve in flips.curves.values() for each in curve.modifiers):
         repeats = (modifier.mode_before, modifier.mode_after)
         if "REPEAT_OFFSET" in repeats and flips.signs[-1] < 0:
             raise RotationError("it repeats with offset, which negating its last key would change")
 
 
 def check_signs_unused(target: Target, flips: Flips, readers: Readers) -> None:
-    """q and -q are one rotation, but not to a driver that reads them or to an NLA blend."""
-    for channel in channels(target, "QUATERNION"):
-        if channel.path == flips.path:
-            if reader := readers.get((target, channel.name)):
-                raise RotationError(f'a driver on "{reader}" reads its {channel.name}')
-            unkeyed_values(channel, channel.read(), channel.mode, folds_delta=False)
+    check_mendable(flips, readers)
 
 
 def mend(flips: Flips) -> None:
@@ -88,7 +76,7 @@ def mend(flips: Flips) -> None:
             if not values.any():
                 continue
             model = next(iter(flips.curves.values()))
-            curve = empty_curve(flips.bag, flips.path, index, group_name(flips.curves))
+            curve = empty_curve(flips.bag, flips.channel.path, index, group_name(flips.curves))
             curve.mute = model.mute
             add_keys(curve, flips.times, values, interpolation=LINEAR)
         else:
@@ -103,12 +91,12 @@ def mend(flips: Flips) -> None:
 
 def fix_flips(clips: Iterable[tuple[Target, list[Bag]]]) -> tuple[int, list[str]]:
     """Mend each target's flips in its bags. Returns their number, and what was skipped and why."""
-    found, skipped = {}, []
+    found, skipped, readers = {}, [], rotation_readers()
     for target, bags in clips:
         for flips in find_flips(target, bags):
             try:
-                check_mendable(flips)
-                found[flips.bag, flips.path] = flips  # Once, however many share it.
+                check_mendable(flips, readers)
+                found[flips.bag, flips.channel.path] = flips  # Once, however many share it.
             except RotationError as error:
                 skipped.append(f"{quoted(target)}: {error}")
     if found:
@@ -135,7 +123,7 @@ def _flips_in(bag: Bag, channel: Channel) -> Flips | None:
         steps /= np.sqrt(dot(steps, steps))[..., None]
     signs = np.ones(len(times))
     signs[1:] = continuous_signs(steps, slack=_HALF_TURN_SLACK)[:, 1].cumprod()
-    return Flips(bag, channel.path, curves, times, values, signs)
+    return Flips(bag, channel, curves, times, values, signs)
 
 
 def _key_at(curve: Any, times: Floats, values: Floats) -> None:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.checks import Floats
+from ...core.checks import Floats, Numbers
 from ...core.keys.bezier import are_thirds
 from ...core.keys.fitting import BEZIER, CONSTANT
 from ...core.keys.sampling import Motion, key_gap
-from ..clips.curves import POINTS, Curves, read_numbers, read_points
+from ..clips.curves import POINTS, Curves, read_points
 
 
 class OldKeys:
@@ -25,10 +25,10 @@ class OldKeys:
         self.own_times = [each[:, 0] for each in points[0]]
         self.points, left, right = (np.concatenate(each) for each in points)
         self.offsets = np.array([left, right]) - self.points  # (side, keys, time or value)
-        self.interpolations = self.read("interpolation")
         ends = np.cumsum([len(times) for times in self.own_times])
         self.firsts, following = np.concatenate([[0], ends[:-1]]), np.arange(1, ends[-1] + 1)
         following[ends - 1] -= 1
+        self.interpolations = self.read("interpolation")
         self.lengths, self.rises = (self.points[following] - self.points).T
         # Each way as a Bezier segment: how far its two handles lead, in time and in value.
         leads = np.array([self.offsets[1], -self.offsets[0, following]])
@@ -40,8 +40,12 @@ class OldKeys:
         self.is_eased = (self.interpolations > BEZIER) & (self.lengths > 0)
         self.is_unknown = self.is_eased | (goes_on & (self.lengths == 0))
 
-    def read(self, name: str, kind: Any = np.int32) -> Any:
-        return np.concatenate([read_numbers(curve, name, kind) for curve in self.curves.values()])
+    def read(self, name: str, kind: type[np.int32 | np.float32] = np.int32) -> Numbers:
+        """One setting of every key."""
+        numbers = np.empty(len(self.points), kind)
+        for curve, first, times in zip(self.curves.values(), self.firsts, self.own_times):
+            curve.keyframe_points.foreach_get(name, numbers[first : first + len(times)])
+        return numbers
 
     def slopes(self) -> Floats:
         """At the start and the end of each way. NaN where its handles do not tell."""

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from ...core import RotationError
 from ...core.checks import Floats
 from ...core.euler import EULER_ORDERS, angles_of, gimbal_margin
 from ...core.keys.sampling import Motion, Samples, keyable
 from ..channels import channels
 from ..clips.curves import key_times
 from ..clips.ownership import Clips, Source, played_span, still_values
-from ..clips.safety import check_undriven
+from ..clips.safety import is_driven
 from ..targets import Target
 
 _ABOUT_AS_GOOD = math.radians(5)
@@ -20,7 +21,8 @@ _LARGEST_STEP = math.radians(2)  # A margin is off by half of this at most.
 def gimbal_margins(target: Target, clips: Clips) -> dict[str, float]:
     """For each order, the fewest radians left before gimbal lock, in the pose or any clip."""
     used = channels(target)
-    check_undriven(target, [channel.name for channel in used])
+    if is_driven(target, *(channel.name for channel in used)):
+        raise RotationError("its rotation has a driver")
     rotations = [Motion(np.asarray, each.mode).quaternions(each.read()[None]) for each in used]
     for bag in clips.all_of(target):
         for source in clips.sources(target, bag, leftovers=bag in clips.spare):

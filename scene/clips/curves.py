@@ -1,41 +1,44 @@
 """Reads and writes the keys of F-curves in bulk."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+from bpy.types import FCurve
 
-from ...core.checks import Floats
-from ...core.keys.fitting import BEZIER
+from ...core.checks import Floats, Ints
+from ...core.keys import fitting
 
-Curves = dict[int, Any]  # One property's F-curves, by index.
+Curves = dict[int, FCurve]  # The curves of one property, by the index of their component.
+Span = tuple[float, float]  # A first and a last frame.
 
 POINTS = ("co", "handle_left", "handle_right")
-_BOUNCES = np.array([4, 8, 10]) / 11  # When Bounce easing hits the ground.
-# Blender's numbers, as `foreach_set` takes no names.
+# Bounce easing hits the ground at these fractions of the way from one key to the next.
+_BOUNCES = np.array([4, 8, 10]) / 11
+# These are Blender's numbers for the enum items, as `foreach_set` does not take their names.
 FREE_HANDLE, ALIGNED_HANDLE, GENERATED_KEY = 0, 3, 5
 
 
-def read_points(curve: Any, name: str = "co") -> Floats:
+def read_points(curve: FCurve, name: str = "co") -> Floats:
     """Times and values, of shape (n, 2)."""
     points = np.empty(2 * len(curve.keyframe_points), np.float32)
     curve.keyframe_points.foreach_get(name, points)
     return points.reshape(-1, 2).astype(np.float64)
 
 
-def read_numbers(curve: Any, name: str, kind: Any = np.int32) -> Any:
-    numbers = np.empty(len(curve.keyframe_points), kind)
+def read_numbers(curve: FCurve, name: str) -> Ints:
+    """An enum setting of each key, such as its interpolation, as Blender's number for the item."""
+    numbers = np.empty(len(curve.keyframe_points), np.int32)
     curve.keyframe_points.foreach_get(name, numbers)
     return numbers
 
 
-def write_points(curve: Any, name: str, times: Floats, values: Floats) -> None:
+def write_points(curve: FCurve, name: str, times: Floats, values: Floats) -> None:
     points = np.empty((len(times), 2), np.float32)
     points[:, 0], points[:, 1] = times, values
     curve.keyframe_points.foreach_set(name, points.ravel())
 
 
-def add_keys(curve: Any, times: Floats, values: Floats, **numbers: Any) -> None:
+def add_keys(curve: FCurve, times: Floats, values: Floats, **numbers: int) -> None:
     """Fill an empty curve. Automatic handles are not worked out until its `update` is called."""
     curve.keyframe_points.add(len(times))
     write_points(curve, "co", times, values)
@@ -43,14 +46,16 @@ def add_keys(curve: Any, times: Floats, values: Floats, **numbers: Any) -> None:
         curve.keyframe_points.foreach_set(name, np.full(len(times), number, np.int32))
 
 
-def key_times(curves: Iterable[Any]) -> Floats:
+def key_times(curves: Iterable[FCurve]) -> Floats:
     return np.unique(np.concatenate([np.empty(0), *(read_points(each)[:, 0] for each in curves)]))
 
 
-def corner_times(curve: Any, times: Floats) -> list[float]:
+def corner_times(curve: FCurve, times: Floats) -> list[float]:
     """Where easing changes speed abruptly between the curve's keys, which are at `times`."""
     corners: list[float] = []
-    for index in np.flatnonzero(read_numbers(curve, "interpolation")[:-1] > BEZIER).tolist():
+    for index in np.flatnonzero(
+        read_numbers(curve, "interpolation")[:-1] > fitting.BEZIER
+    ).tolist():
         key = curve.keyframe_points[index]
         fractions = _BOUNCES if key.interpolation == "BOUNCE" else np.empty(0)
         if key.easing == "EASE_IN":
@@ -71,7 +76,7 @@ def evaluate(curves: Curves, unkeyed: Floats, times: Floats) -> Floats:
     return values.T
 
 
-def is_locked(curve: Any) -> bool:
+def is_locked(curve: FCurve) -> bool:
     return curve.lock or bool(curve.group and curve.group.lock)
 
 

@@ -1,79 +1,85 @@
-"""Whether an NLA stack gives the same rotation in any mode.
+"""Describes the NLA stack that plays one rotation property.
 
-Blender blends each channel on its own, so only a stack in which one action decides at a time does.
+Blender blends each component on its own, so a stack gives the same rotation in every mode only if
+one action decides at a time.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import NlaStrip, NlaTrack
 
-from ...core import RotationError
 from ...core.checks import Floats
 from ...core.modes import rest_values
 from ..channels import Channel
-from .actions import bag_of, curves_at, is_muted, strips_in
+from ..targets import owner_of
+from .actions import Bag, Player, bag_of, curves_at, is_muted, strips_in
+
+BLENDED = "the NLA blends its rotation channel by channel"
 
 
-class _Layer(NamedTuple):
-    """A track, or the active action."""
+class Layer(NamedTuple):
+    """A track, or the active action on top of the tracks."""
 
-    keyed: list[frozenset[int]]  # For each of its actions that keys the channel, which components.
+    bags: dict[Bag, frozenset[int]]  # Those that key the property, with the components they key.
     blend_types: set[str]
     fades: bool
     is_gapless: bool
 
 
-def unkeyed_values(channel: Channel, still: Floats, mode: str, *, folds_delta: bool) -> Floats:
-    """What components without a curve are worth. Raises if the stack depends on the mode."""
-    values, rest = still.copy(), rest_values(channel.mode)
-    layers = [layer for layer in _layers(channel) if layer.keyed]
-    if not layers:
-        return values
-    blend_types = {each for layer in layers for each in layer.blend_types} - {"REPLACE"}
-    if len(layers) == 1 and "AXIS_ANGLE" not in (mode, channel.mode):
-        blend_types.discard("COMBINE")
-    keyed = {indices for layer in layers for indices in layer.keyed}
-    if blend_types or any(layer.fades for layer in layers) or (len(layers) > 1 and len(keyed) > 1):
-        raise RotationError("the NLA blends its rotation channel by channel")
-    # The stack resets whatever any of its actions keys, and a quaternion as a whole.
-    reset = list(range(4) if channel.mode == "QUATERNION" else frozenset().union(*keyed))
-    values[reset] = rest[reset]
-    is_at_rest = np.array_equal(values, rest) and not folds_delta
-    if not is_at_rest and not any(layer.is_gapless for layer in layers):
-        raise RotationError("between NLA strips, the unkeyed part of its rotation would be lost")
-    return values
-
-
-def _layers(channel: Channel) -> list[_Layer]:
-    data = channel.target.id_data.animation_data
+def layers_of(channel: Channel) -> list[Layer]:
+    """The layers that key the channel, from the bottom up. None if no track plays."""
+    data = owner_of(channel.target).animation_data
     if not data or not data.use_nla:
         return []
     solo = [track for track in data.nla_tracks if track.is_solo]
     tracks = solo or [track for track in data.nla_tracks if not track.mute and track.strips]
-    if not tracks:
-        return []
     layers = [_track_layer(track, channel) for track in tracks]
-    if not solo and (keyed := _keyed(data, channel)):
-        holds = data.action_extrapolation == "HOLD"
-        layers.append(_Layer([keyed], {data.action_blend_type}, data.action_influence < 1, holds))
-    return layers
+    if tracks and not solo:
+        fades, holds = data.action_influence < 1, data.action_extrapolation == "HOLD"
+        layers.append(Layer(_keyed(data, channel), {data.action_blend_type}, fades, holds))
+    return [layer for layer in layers if layer.bags]
 
 
-def _track_layer(track: Any, channel: Channel) -> _Layer:
+def mixes_values(layers: list[Layer], *, ignores_combine: bool) -> bool:
+    """Whether the stack may give values that are not those of any one action."""
+    harmless = {"REPLACE", "COMBINE"} if ignores_combine else {"REPLACE"}
+    keyed = {indices for layer in layers for indices in layer.bags.values()}
+    shows_through = len(layers) > 1 and len(keyed) > 1
+    return shows_through or any(layer.fades or layer.blend_types - harmless for layer in layers)
+
+
+def unkeyed_values(channel: Channel, stored: Floats, *_: str, **__: bool) -> Floats:
+    """The values that components without a curve play with, given those stored on the target."""
+    values = stored.copy()
+    if layers := layers_of(channel):
+        # The stack resets each component that any of its actions keys, and a quaternion as a whole.
+        keyed = {index for layer in layers for each in layer.bags.values() for index in each}
+        reset = list(range(4) if channel.mode == "QUATERNION" else keyed)
+        values[reset] = rest_values(channel.mode)[reset]
+    return values
+
+
+def rests_unkeyed(channel: Channel) -> bool:
+    """Whether the channel has no rotation on the frames where no strip plays."""
+    return np.array_equal(unkeyed_values(channel, channel.read()), rest_values(channel.mode))
+
+
+def _track_layer(track: NlaTrack, channel: Channel) -> Layer:
     strips = [strip for strip in strips_in(track.strips) if not strip.mute]
     keyed = [_keyed(strip, channel) for strip in strips]
     # Transitions and meta strips have no action, but shape what their neighbours give.
-    involved = [strip for strip, indices in zip(strips, keyed) if indices or not strip.action]
+    involved = [strip for strip, bags in zip(strips, keyed) if bags or not strip.action]
     holds = [strip.extrapolation for strip in strips]
-    return _Layer(
-        [indices for indices in keyed if indices],
+    return Layer(
+        {bag: indices for bags in keyed for bag, indices in bags.items()},
         {strip.blend_type for strip in involved},
         any(map(_fades, involved)),
         all(keyed) and holds[:1] == ["HOLD"] and "NOTHING" not in holds,
     )
 
 
-def _fades(strip: Any) -> bool:
+def _fades(strip: NlaStrip) -> bool:
     if not strip.use_animated_influence:
         return strip.type == "TRANSITION" or strip.blend_in > 0 or strip.blend_out > 0
     curve = strip.fcurves.find("influence")
@@ -81,7 +87,10 @@ def _fades(strip: Any) -> bool:
     return min(influences or [strip.influence]) < 1
 
 
-def _keyed(player: Any, channel: Channel) -> frozenset[int]:
-    bag = bag_of(player)
-    curves = curves_at(bag, channel.path) if bag else {}
-    return frozenset(index for index, curve in curves.items() if not is_muted(curve))
+def _keyed(player: Player, channel: Channel) -> dict[Bag, frozenset[int]]:
+    """The player's bag with the components that it plays, or nothing if it plays none."""
+    if (bag := bag_of(player)) is None:
+        return {}
+    curves = curves_at(bag, channel.path)
+    indices = frozenset(index for index, curve in curves.items() if not is_muted(curve))
+    return {bag: indices} if indices else {}

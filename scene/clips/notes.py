@@ -8,17 +8,20 @@ import zlib
 from dataclasses import asdict, dataclass, field
 
 from ..channels import Channel
-from .actions import Bag, curves_at
+from .actions import Bag, bags_in, curves_at, slot_handle
 from .curves import read_points
 
-_PROPERTY = "quaternion_tools_notes_{slot}"
+_PREFIX = "quaternion_tools_notes_"  # The handle of the slot follows.
 
 
 @dataclass
 class Notes:
-    orders: dict[str, list[str]] = field(default_factory=dict)  # By path: order and checksum.
-    owners: list[str] = field(default_factory=list)  # Names of objects.
-    not_for: list[str] = field(default_factory=list)  # Objects that have a copy of their own.
+    # For each data path, the Euler order of its keys and a checksum of their values.
+    orders: dict[str, list[str]] = field(default_factory=dict)
+    # The names of the objects that the clip belongs to.
+    owners: list[str] = field(default_factory=list)
+    # The names of the objects that it does not belong to, as they have a copy of their own.
+    not_for: list[str] = field(default_factory=list)
 
     def order(self, bag: Bag, path: str) -> str:
         """Empty if none was noted, or if the keys have had other values since."""
@@ -35,22 +38,31 @@ class Notes:
 
 def read_notes(bag: Bag) -> Notes:
     try:
-        return Notes(**json.loads(bag.id_data.get(_name(bag), "{}")))
-    except (TypeError, ValueError):  # Someone has edited the property.
+        return Notes(**json.loads(bag.id_data[_stored_name(bag)]))
+    except (KeyError, TypeError, ValueError):  # There are none, or someone has edited them.
         return Notes()
 
 
 def write_notes(bag: Bag, notes: Notes) -> None:
     if bag.id_data.library:
         return
-    if notes == Notes():
-        bag.id_data.pop(_name(bag), None)
-    else:
-        bag.id_data[_name(bag)] = json.dumps(asdict(notes))
+    bag.id_data.pop(_stored_name(bag), None)
+    if notes != Notes():
+        bag.id_data[f"{_PREFIX}{slot_handle(bag)}"] = json.dumps(asdict(notes))
 
 
-def _name(bag: Bag) -> str:
-    return _PROPERTY.format(slot=getattr(bag, "slot_handle", 0))
+def _stored_name(bag: Bag) -> str:
+    """The property that holds the bag's notes, which another version of Blender may have written.
+
+    An action from before Blender 4.4 has the handle 0, and becomes the first slot when a later
+    version opens it. The other way round, only the first slot is kept.
+    """
+    action, own = bag.id_data, f"{_PREFIX}{slot_handle(bag)}"
+    keys: list[str] = action.keys()  # type: ignore[func-returns-value, assignment]
+    names = sorted(name for name in keys if name.startswith(_PREFIX))
+    if not names or own in names or bag != bags_in(action)[0]:
+        return own
+    return f"{_PREFIX}0" if slot_handle(bag) else names[0]
 
 
 def _checksum(bag: Bag, path: str) -> str:

@@ -1,32 +1,52 @@
 """Finds the keys that give a target its rotation in each clip, played or spare."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import bpy
-from bpy.types import Object
+from bpy.types import ActionConstraint, NlaStrip, Object
 
 from ...core.checks import Floats
 from ...core.euler import EULER_ORDERS, compose
 from ...core.keys.sampling import Motion
 from ...core.modes import euler_order, nearest_values
 from ...core.quaternion import angle_between_units
-from ..animation.extrapolation import Span
-from ..channels import Channel, channels, unused_channels
-from ..targets import Target
-from .actions import Bag, Player, curves_at, is_muted, keyed_paths, uses_of
-from .curves import Curves, evaluate
+from ..channels import Channel, channels, split_path, unused_channels
+from ..context import current_scene
+from ..targets import Target, owner_of
+from .actions import Bag, Player, curves_at, is_muted, keyed_paths, target_at, uses_of
+from .curves import Curves, Span, evaluate
 from .notes import read_notes
 from .spare import spare_clips
+
+_ROTATIONS = {"rotation_quaternion", "rotation_euler", "rotation_axis_angle", "rotation_mode"}
+
+
+class Clip(NamedTuple):
+    """What one bag does to one target's rotation."""
+
+    target: Target
+    bag: Bag
+    curves: dict[str, Curves]  # By the name of the property, also those that the mode ignores.
+
+    @property
+    def name(self) -> str:
+        return f'"{self.bag.id_data.name}"'
+
+    def in_use(self) -> Iterator[tuple[Channel, Curves]]:
+        """The keyed channels that the target's rotation mode plays."""
+        for channel in channels(self.target):
+            if channel.name in self.curves:
+                yield channel, self.curves[channel.name]
 
 
 class Source(NamedTuple):
     """The keys of one rotation property in one clip."""
 
     bag: Bag
-    channel: Channel  # In the mode that the keys were made for.
-    is_guess: bool = False  # Nothing tells their Euler order.
+    channel: Channel  # Its mode is the one that the keys were made for.
+    is_guess: bool = False  # True if nothing tells which Euler order that was.
 
     @property
     def is_live(self) -> bool:
@@ -34,7 +54,7 @@ class Source(NamedTuple):
         return self.channel.mode == self.channel.target.rotation_mode
 
     def curves(self) -> Curves:
-        """Those that play, or all if all are muted."""
+        """The curves that play. If all are muted, it gives them all."""
         curves = curves_at(self.bag, self.channel.path)
         return {index: curve for index, curve in curves.items() if not is_muted(curve)} or curves
 
@@ -43,7 +63,7 @@ class Source(NamedTuple):
 
 
 class Clips:
-    """The file's clips, each read once. Out of date as soon as one is converted."""
+    """Finds the clips of any target. It reads each once, so make a new one after converting."""
 
     def __init__(self) -> None:
         self.uses, self.paths, self.notes = cache(uses_of), cache(keyed_paths), cache(read_notes)
@@ -54,25 +74,42 @@ class Clips:
                 self._owned[owner].append(clip.bag)
 
     def played(self, target: Target) -> list[Bag]:
-        return list(self.uses(target.id_data))
+        """The clips in the active action, NLA strips and Action constraints of its object."""
+        return list(self.uses(owner_of(target)))
 
     def owned(self, target: Target) -> list[Bag]:
         """The spare clips that plainly belong to the target's object."""
-        return self._owned.get(target.id_data, [])
+        return self._owned.get(owner_of(target), [])
 
     def all_of(self, target: Target) -> list[Bag]:
         return self.played(target) + self.owned(target)
 
+    def by_target(self, owner: Object) -> dict[Target, list[Clip]]:
+        """For the object and each of its bones, those of `all_of` that key its rotation."""
+        clips = defaultdict(list)
+        for bag in self.all_of(owner):
+            found: dict[str, dict[str, Curves]] = defaultdict(lambda: defaultdict(dict))
+            for curve in bag.fcurves:
+                if "rotation_" in (path := curve.data_path) and not curve.is_empty:
+                    holder, name = split_path(path)
+                    if name.removeprefix("delta_") in _ROTATIONS:
+                        found[holder][name][curve.array_index] = curve
+            for holder, curves in found.items():
+                if (target := target_at(owner, holder)) and owner_of(target) == owner:
+                    clips[target].append(Clip(target, bag, dict(curves)))
+        return dict(clips)
+
     def players(self, target: Target, bag: Bag) -> list[Player]:
-        return self.uses(target.id_data).get(bag, [])
+        return self.uses(owner_of(target)).get(bag, [])
 
     def keyed(self, bag: Bag, among: list[Channel]) -> list[Channel]:
         return [channel for channel in among if channel.path in self.paths(bag)]
 
     def sources(self, target: Target, bag: Bag, *, leftovers: bool, mode: str = "") -> list[Source]:
-        """For the rotation and for the delta. Leftovers are keys made for an earlier mode.
+        """The bag's keys for the target's rotation, and those for its delta rotation.
 
-        Leftover Euler keys that nothing tells the order of are taken to suit `mode`.
+        With `leftovers`, keys that were made for an earlier mode count where there are no others.
+        If nothing tells the order of such Euler keys, they are taken to suit `mode`.
         """
         live = self.keyed(bag, channels(target))
         if not leftovers:
@@ -97,14 +134,14 @@ def still_values(channel: Channel) -> Floats:
 
 def played_span(players: list[Player]) -> Span:
     """The first and last of the action's frames that anything shows."""
-    scene: Any = bpy.context.scene
-    frames = [scene.frame_start, scene.frame_end, scene.frame_current]
+    scene = current_scene()
+    frames: list[float] = [scene.frame_start, scene.frame_end, scene.frame_current]
     if scene.use_preview_range:
         frames += [scene.frame_preview_start, scene.frame_preview_end]
     for player in players:
-        if isinstance(player, bpy.types.NlaStrip):
+        if isinstance(player, NlaStrip):
             frames += [player.action_frame_start, player.action_frame_end]
-        elif isinstance(player, bpy.types.ActionConstraint):
+        elif isinstance(player, ActionConstraint):
             frames += [player.frame_start, player.frame_end]
     return min(frames), max(frames)
 

@@ -1,82 +1,104 @@
-"""What would break if a target's rotation mode changed."""
+"""Whether keys are safe to edit: what is driven, what a driver reads, and what the NLA blends.
+
+A rotation can be stored as many different values: q and -q, or angles a whole turn apart. Drivers
+and NLA blends work on the values themselves, so an edit that keeps a clip's poses can still change
+what they give. Every tool that edits rotation keys asks here first. A muted driver never counts.
+
+Each `check_` function raises `RotationError`, with a reason that reads well after a target's name.
+"""
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
 
 import bpy
+from bpy.types import ID, ChildOfConstraint, FCurve, Object, PoseBone
 
 from ...core import RotationError
 from ...core.euler import EULER_ORDERS
 from ...core.modes import euler_order
-from ..channels import channels, data_path, split_path
-from ..targets import Target, bone_or_object, check_editable, is_bone, with_bones
-from .actions import Bag, animated_data
+from ..channels import Channel, channels, data_path, split_path
+from ..targets import Target, check_editable, find_bone, owner_of, with_bones
+from . import nla
+from .actions import Bag, animated_data, animation_of, curves_at, is_muted, target_at
+from .curves import Curves, is_locked
 
-Readers = dict[tuple[Target, str], str]  # From a target and its property, to who reads it.
+# For a target and one of its rotation properties, the name of something that reads it.
+Readers = dict[tuple[Target, str], str]
 
 _ROTATION_PATH = re.compile(r"(?:(.*)\.)?((?:delta_)?rotation_[a-z_]+)(?:\[\d\]|\.[wxyz])?")
-_AUTO_EULER, _EULER_ORDER = "as Auto Euler", "in its Euler order"  # Stand in for a property.
+# In `Readers`, these take the place of a property for those that read the rotation as a whole.
+_AUTO_EULER, _EULER_ORDER = "as Auto Euler", "in its Euler order"
+
+
+def is_driven(holder: ID | PoseBone, *names: str) -> bool:
+    """Whether a driver sets a property whose name starts with one of `names`, or any if none."""
+    return bool(_drivers_of(holder, names))
 
 
 def rotation_readers() -> Readers:
-    """Every driver and constraint that reads a rotation in a way that depends on its mode."""
+    """Every driver and constraint in the file that depends on how a rotation is stored."""
     readers = {}
     for data in animated_data():
-        for curve in data.animation_data.drivers:
-            for read in _reads(data, curve):
+        for curve in _drivers_of(data, ()):
+            for read in _rotations_read(data, curve):
                 readers[read] = data.name
     for target in (each for owner in bpy.data.objects for each in with_bones(owner)):
         for each in target.constraints:
-            if (
-                each.type == "CHILD_OF"
-                and len({getattr(each, f"use_rotation_{a}") for a in "xyz"}) > 1
-            ):
-                for reader in (target, bone_or_object(each.target, each.subtarget)):
-                    readers[reader, _EULER_ORDER] = target.name
+            if isinstance(each, ChildOfConstraint) and _picks_axes(each):
+                readers[target, _EULER_ORDER] = target.name
+                if each.target:
+                    parent = find_bone(each.target, each.subtarget) or each.target
+                    readers[parent, _EULER_ORDER] = target.name
     return readers
 
 
-def check_rekeyable(target: Target, names: list[str], bags: list[Bag], readers: Readers) -> None:
-    """Refuse to change the keys of these properties of the target."""
-    owner = target.id_data
-    check_editable(owner)
-    if owner.animation_data and owner.animation_data.use_tweak_mode:
-        raise RotationError("an NLA strip is being edited: leave Tweak Mode first")
-    check_undriven(target, ["rotation_mode", *names])
-    for name in names:
-        if reader := readers.get((target, name)):
-            raise RotationError(f'a driver on "{reader}" reads its {name}')
-    if any(has_keyed_mode(target, bag) for bag in bags):
-        raise RotationError("its rotation mode has keys")
+def reader_of(channel: Channel, readers: Readers) -> str:
+    """The name of a data-block with a driver that reads the channel's values, or else nothing."""
+    reader = readers.get((channel.target, channel.name), "")
+    if not reader and channel.mode in EULER_ORDERS and not channel.is_delta:
+        # Auto Euler gives the angles that are nearest the stored ones, whole turns included.
+        return readers.get((channel.target, _AUTO_EULER), "")
+    return reader
 
 
-def check_undriven(target: Target, names: list[str]) -> None:
-    data, paths = target.id_data.animation_data, {data_path(target, name) for name in names}
-    if data and any(curve.data_path in paths for curve in data.drivers):
+def is_blended(channel: Channel, bag: Bag | None = None, *, signs_only: bool = False) -> bool:
+    """Whether the NLA mixes the channel's values with others: those of this bag, or of any.
+
+    Combine multiplies whole quaternions, so at full influence it ignores their signs. With
+    `signs_only`, it does not count.
+    """
+    layers = nla.layers_of(channel)
+    if bag is not None and not any(bag in layer.bags for layer in layers):
+        return False
+    is_alone = len(layers) == 1 and channel.mode != "AXIS_ANGLE"
+    return nla.mixes_values(layers, ignores_combine=signs_only or is_alone)
+
+
+def check_key_edit(
+    channel: Channel, bag: Bag, readers: Readers, *, signs_only: bool = False
+) -> None:
+    """Refuse to edit the channel's keys in this bag, unless nothing else would change with them.
+
+    `signs_only` promises that the edit only negates whole quaternion keys, which less can notice.
+    """
+    curves = curves_at(bag, channel.path)
+    check_curves(bag, curves)
+    if any(map(is_locked, curves.values())):
+        raise RotationError("its rotation curves are locked")
+    if channel.mode not in EULER_ORDERS and len(set(map(is_muted, curves.values()))) > 1:
+        raise RotationError("only some of its rotation curves are muted")
+    # Where drivers set all four components, none is left for a negated key to disagree with.
+    driven = len(_drivers_of(channel.target, (channel.name,)))
+    if driven and not (signs_only and driven == 4):
         raise RotationError("its rotation has a driver")
+    if reader := reader_of(channel, readers):
+        raise RotationError(f'a driver on "{reader}" reads its {channel.name}')
+    if is_blended(channel, bag, signs_only=signs_only):
+        raise RotationError(nla.BLENDED)
 
 
-def has_keyed_mode(target: Target, bag: Bag) -> bool:
-    return bag.fcurves.find(data_path(target, "rotation_mode")) is not None
-
-
-def check_convertible(target: Target, mode: str, bags: list[Bag], readers: Readers) -> None:
-    names = [channel.name for channel in channels(target) + channels(target, mode)]
-    check_rekeyable(target, ["rotation_mode", *names], bags, readers)
-    reader = readers.get((target, _AUTO_EULER))
-    if reader and {mode, target.rotation_mode} & set(EULER_ORDERS):
-        raise RotationError(f'a driver on "{reader}" reads its rotation {_AUTO_EULER}')
-    reader = readers.get((target, _EULER_ORDER))
-    if reader and euler_order(mode) != euler_order(target.rotation_mode):
-        raise RotationError(f'a Child Of constraint on "{reader}" picks axes {_EULER_ORDER}')
-    is_played = not is_bone(target) and any(each.type == "ACTION" for each in target.constraints)
-    if is_played and "QUATERNION" in (mode, target.rotation_mode):
-        raise RotationError("Blender's Action constraint turns objects over in quaternion mode")
-
-
-def check_curves(bag: Bag, curves: dict[int, Any]) -> None:
+def check_curves(bag: Bag, curves: Curves) -> None:
+    """Refuse curves that cannot be saved, or whose motion does not come from their keys."""
     check_editable(bag.id_data)
     for curve in curves.values():
         for modifier in curve.modifiers:
@@ -86,23 +108,82 @@ def check_curves(bag: Bag, curves: dict[int, Any]) -> None:
             raise RotationError("a rotation curve has no keys: use Samples to Keys, or delete it")
 
 
-def _reads(data: Any, curve: Any) -> Iterator[tuple[Target, str]]:
-    driver = curve.driver
+def check_rekeyable(target: Target, names: list[str], bags: list[Bag], readers: Readers) -> None:
+    """Refuse to move keys to or from these properties of the target, in any of the bags."""
+    owner = owner_of(target)
+    check_editable(owner)
+    if owner.animation_data and owner.animation_data.use_tweak_mode:
+        raise RotationError("an NLA strip is being edited: leave Tweak Mode first")
+    if is_driven(target, "rotation_mode", *names):
+        raise RotationError("its rotation has a driver")
+    for name in names:
+        if reader := readers.get((target, name)):
+            raise RotationError(f'a driver on "{reader}" reads its {name}')
+    if any(has_keyed_mode(target, bag) for bag in bags):
+        raise RotationError("its rotation mode has keys")
+
+
+def check_convertible(target: Target, mode: str, bags: list[Bag], readers: Readers) -> None:
+    """Refuse to give the target another rotation mode, if something depends on the one it has."""
+    names = [channel.name for channel in channels(target) + channels(target, mode)]
+    check_rekeyable(target, ["rotation_mode", *names], bags, readers)
+    reader = readers.get((target, _AUTO_EULER))
+    if reader and {mode, target.rotation_mode} & set(EULER_ORDERS):
+        raise RotationError(f'a driver on "{reader}" reads its rotation {_AUTO_EULER}')
+    reader = readers.get((target, _EULER_ORDER))
+    if reader and euler_order(mode) != euler_order(target.rotation_mode):
+        raise RotationError(f'a Child Of constraint on "{reader}" picks axes {_EULER_ORDER}')
+    has_action = any(each.type == "ACTION" for each in target.constraints)
+    if has_action and isinstance(target, Object) and "QUATERNION" in (mode, target.rotation_mode):
+        raise RotationError("Blender's Action constraint turns objects over in quaternion mode")
+
+
+def check_stack_convertible(channel: Channel, mode: str, *, folds_delta: bool) -> None:
+    """Refuse to convert the channel's keys, if the NLA would give another rotation in `mode`."""
+    layers = nla.layers_of(channel)
+    is_alone = len(layers) == 1 and "AXIS_ANGLE" not in (mode, channel.mode)
+    if nla.mixes_values(layers, ignores_combine=is_alone):
+        raise RotationError(nla.BLENDED)
+    has_gaps = layers and not any(layer.is_gapless for layer in layers)
+    if has_gaps and (folds_delta or not nla.rests_unkeyed(channel)):
+        raise RotationError("between NLA strips, the unkeyed part of its rotation would be lost")
+
+
+def has_keyed_mode(target: Target, bag: Bag) -> bool:
+    return bag.fcurves.find(data_path(target, "rotation_mode")) is not None
+
+
+def _drivers_of(holder: ID | PoseBone, names: tuple[str, ...]) -> list[FCurve]:
+    data = animation_of(holder.id_data if isinstance(holder, PoseBone) else holder)
+    if not data or not data.drivers:
+        return []
+    prefix = f"{holder.path_from_id()}." if isinstance(holder, PoseBone) else ""
+    paths = tuple(prefix + name for name in names or ("",))
+    return [curve for curve in data.drivers if curve.data_path.startswith(paths) and not curve.mute]
+
+
+def _picks_axes(constraint: ChildOfConstraint) -> bool:
+    axes = {constraint.use_rotation_x, constraint.use_rotation_y, constraint.use_rotation_z}
+    return len(axes) > 1
+
+
+def _rotations_read(data: ID, curve: FCurve) -> Iterator[tuple[Target, str]]:
+    if not (driver := curve.driver):
+        return
     if driver.use_self:
         for name in re.findall(r"self\.((?:delta_)?rotation_\w+)", driver.expression):
             yield from _resolved(data, split_path(curve.data_path)[0], name)
     for variable in driver.variables:
         source = variable.targets[0]
         if variable.type == "TRANSFORMS":
-            if source.id and "ROT" in source.transform_type and source.rotation_mode == "AUTO":
-                yield bone_or_object(source.id, source.bone_target), _AUTO_EULER
+            is_auto_euler = "ROT" in source.transform_type and source.rotation_mode == "AUTO"
+            if is_auto_euler and isinstance(source.id, Object):
+                yield find_bone(source.id, source.bone_target) or source.id, _AUTO_EULER
         elif match := _ROTATION_PATH.fullmatch(source.data_path):
             root = bpy.context.scene if variable.type == "CONTEXT_PROP" else source.id
             yield from _resolved(root, match[1], match[2])
 
 
-def _resolved(root: Any, path: str, name: str) -> Iterator[tuple[Target, str]]:
-    with suppress(ValueError):  # A broken driver reads nothing.
-        holder = root.path_resolve(path) if root and path else root
-        if isinstance(holder, bpy.types.Object | bpy.types.PoseBone):
-            yield holder, name
+def _resolved(root: ID | None, path: str, name: str) -> Iterator[tuple[Target, str]]:
+    if root and (target := target_at(root, path)):
+        yield target, name

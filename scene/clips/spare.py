@@ -10,7 +10,7 @@ from bpy.types import Object
 
 from ...core.modes import MODES
 from ..channels import channels
-from .actions import Bag, Users, bag_users, bags_in, is_backup, keyed_paths
+from .actions import Bag, Users, bag_users, bags_in, is_backup, keyed_paths, slot_identifier
 from .notes import Notes, read_notes
 
 _BONE_PATH = re.compile(r'pose\.bones\["((?:\\.|[^"\\])*)"\]')
@@ -37,11 +37,11 @@ def spare_clips() -> list[SpareClip]:
     bags = [bag for bag in paths if any(map(_ROTATION_PATH.search, paths[bag]))]
     if not bags:
         return []
-    index = _Index(users)
+    index = _ObjectIndex(users)
     return [index.place(bag, paths[bag]) for bag in bags]
 
 
-class _Index:
+class _ObjectIndex:
     """The file's objects, by all that a clip can say about its owner."""
 
     def __init__(self, users: Users) -> None:
@@ -103,5 +103,5 @@ class _Index:
 
 def _slot_name(bag: Bag) -> str:
     """Empty before Blender 4.4, and for a slot that was not named after anything."""
-    name = bag.slot.identifier if hasattr(bag, "slot") else ""
+    name = slot_identifier(bag)
     return "" if name in _NAMELESS_SLOTS else name

@@ -302,6 +302,14 @@ class Obstacles(ConvertTest):
         variable.targets[0].rotation_mode = "XYZ"
         self.convert([cube])
 
+    def test_a_muted_driver_is_no_obstacle(self):
+        cube, material = self.tumbler(), bpy.data.materials.new("Paint")
+        own, reading = cube.driver_add("rotation_euler", 0), material.driver_add("roughness")
+        source = reading.driver.variables.new().targets[0]
+        source.id, source.data_path = cube, "rotation_euler[1]"
+        own.mute = reading.mute = True
+        self.convert([cube])
+
     def test_child_of_with_some_axes_off(self):
         child, parent = add("Child"), add("Parent")
         constraint = child.constraints.new("CHILD_OF")
