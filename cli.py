@@ -7,19 +7,20 @@ import re
 import sys
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import numpy as np
 
 from .core import RotationError, analyze
 from .core.analysis import misfit
-from .core.console import SEVERITIES, findings_table, printable
+from .core.checks import Floats
+from .core.console import SEVERITIES, AuditReport, findings_table, printable
 from .core.conventions import CONVENTIONS, reordered
-from .core.files.access import file_errors
-from .core.files.streams import Block, matrix_blocks
+from .core.files import access, streams
 from .core.matrix import why_no_rotation
 from .core.nearest import MIRROR_SIGNS
 from .core.quaternion import canonical, continuous_signs
+from .scene.auditing import blend_files
 
 CLEAN, FINDINGS, ERROR = range(3)
 
@@ -35,7 +36,7 @@ _NO_BLENDER = (
     "or `pip install bpy` on Python 3.11 or 3.13"
 )
 
-_commands: list[Any] = []
+_commands: list[object] = []  # The handle by which Blender knows the registered command.
 
 
 def main(arguments: list[str] | None = None, name: str = "quaternion-tools") -> int:
@@ -80,33 +81,54 @@ def unregister() -> None:
 
 def _parser(name: str) -> argparse.ArgumentParser:
     manifest = Path(__file__).with_name("blender_manifest.toml").read_text(encoding="utf-8")
-    shared: Any = {
-        "epilog": _EXAMPLES % {"name": name},
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
-        "allow_abbrev": False,
-    }
-    parser = argparse.ArgumentParser(name, description="Convert and audit rotations.", **shared)
+    parser = argparse.ArgumentParser(name, description="Convert and audit rotations.")
     version = f"Quaternion Tools {tomllib.loads(manifest)['version']}"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for word, summary, add_options, run in (
+        ("convert", "Turn matrices into quaternions, one a line.", _convert_options, _convert),
+        (
+            "audit",
+            "Check .blend files. Exit 0 if clean, 1 if not, 2 on an error.",
+            _audit_options,
+            _audit,
+        ),
+    ):
+        command = commands.add_parser(word, help=summary, description=summary)
+        command.set_defaults(run=run)
+        add_options(command)
+    for each in (parser, *commands.choices.values()):
+        each.epilog = _EXAMPLES % {"name": name}
+        each.formatter_class = argparse.RawDescriptionHelpFormatter
+        each.allow_abbrev = False
+    return parser
 
-    def command(word: str, run: Any, summary: str) -> Any:
-        child = commands.add_parser(word, help=summary, description=summary, **shared)
-        child.set_defaults(run=run)
-        return child.add_argument
 
-    add = command("convert", _convert, "Turn matrices into quaternions, one a line.")
+def _convert_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("file", nargs="?", default="-", help="9, 12 or 16 numbers a line, or .npy (default: stdin)")
-    tools = {"type": str.upper, "choices": CONVENTIONS, "default": "BLENDER", "metavar": "TOOL"}
-    add("--from", dest="source", help=f"the input's convention: {', '.join(CONVENTIONS)}", **tools)
-    add("--to", dest="goal", help="the output's convention (default for both: BLENDER)", **tools)
+    for flag, name, summary in (
+        ("--from", "source", f"the input's convention: {', '.join(CONVENTIONS)}"),
+        ("--to", "goal", "the output's convention (default for both: BLENDER)"),
+    ):
+        add(
+            flag,
+            dest=name,
+            type=str.upper,
+            choices=CONVENTIONS,
+            default="BLENDER",
+            metavar="TOOL",
+            help=summary,
+        )
     add("--camera", action="store_true", help="use each tool's camera axes")
     add("--order", type=str.lower, choices=("wxyz", "xyzw"), help="default: that of --to")
     add("--continuous", action="store_true", help="choose each sign to follow the line before")
     add("--transpose", action="store_true", help="read 3x3 and 4x4 matrices column by column")
     add("--mirror", type=str.upper, choices=MIRROR_SIGNS, default="ALL", help="axes to unmirror")
 
-    add = command("audit", _audit, "Check .blend files. Exit 0 if clean, 1 if not, 2 on an error.")
+
+def _audit_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("files", nargs="+", metavar="FILE.blend")
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--frames", type=_frames, help="'scene', 12 or 1..250 (default: the saved frame)")
@@ -117,14 +139,13 @@ def _parser(name: str) -> argparse.ArgumentParser:
         default="NOTE",
         help="exit 1 only for findings at least this grave (default: NOTE)",
     )
-    return parser
 
 
 def _convert(options: argparse.Namespace) -> int:
     source, goal = CONVENTIONS[options.source], CONVENTIONS[options.goal]
     last = np.empty((0, 4))
     with _opened(options.file) as stream:
-        for block in matrix_blocks(stream, transpose=options.transpose, warn=_note):
+        for block in streams.matrix_blocks(stream, transpose=options.transpose, warn=_note):
             ours = source.to_blender(_quaternions(block, options.mirror), options.camera)
             quaternions = canonical(goal.from_blender(ours, options.camera))
             if options.continuous:
@@ -139,12 +160,12 @@ def _note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _opened(file: str) -> Any:
-    with file_errors("read", file):
+def _opened(file: str) -> BinaryIO:
+    with access.file_errors("read", file):
         return sys.stdin.buffer if file == "-" else Path(file).open("rb")
 
 
-def _quaternions(block: Block, mirror: str) -> Any:
+def _quaternions(block: "streams.Block", mirror: str) -> Floats:
     analysis = analyze(block.matrices, mirror=mirror)
     if not analysis.valid.all():
         first = int(analysis.valid.argmin())
@@ -162,13 +183,12 @@ def _audit(options: argparse.Namespace) -> int:
         import bpy  # noqa: F401
     except ImportError:
         raise RotationError(_NO_BLENDER) from None
-    from .scene.auditing.blend_files import audit_file
 
-    reports: list[dict[str, Any]] = []
+    reports: list[AuditReport] = []
     for path in options.files:
         findings, failure = [], None
         try:
-            findings = audit_file(path, options.frames)
+            findings = blend_files.audit_file(path, options.frames)
         except Exception as error:  # Whatever is wrong with one file, the others are checked.
             is_known = isinstance(error, RotationError)
             failure = str(error) if is_known else f"{type(error).__name__}: {error}"

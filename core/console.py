@@ -1,12 +1,34 @@
 """Findings as text for a terminal, whatever the names hold and whatever it can show."""
 
 import unicodedata
-from typing import Any, Literal, TextIO, get_args
+from typing import Literal, TextIO, TypedDict, get_args
 
 from .words import counted
 
 Severity = Literal["ERROR", "WARNING", "NOTE"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)  # The gravest comes first.
+
+
+class FindingRecord(TypedDict):
+    """One of the audit's findings, as `--json` prints it."""
+
+    scene: str
+    object: str
+    bone: str
+    kinds: tuple[str, ...]
+    severity: Severity
+    frame: float
+    export_error: float
+    degrees: float | None
+    cause: str
+    advice: str
+
+
+class AuditReport(TypedDict):
+    file: str
+    error: str | None
+    findings: list[FindingRecord]
+
 
 _HEADINGS = ("Severity", "Frame", "Moves", "Object", "Bone", "Kind", "Off by", "Cause")
 
@@ -18,7 +40,7 @@ def printable(text: str, stream: TextIO) -> str:
     return plain.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def findings_table(report: dict[str, Any], stream: TextIO) -> str:
+def findings_table(report: AuditReport, stream: TextIO) -> str:
     name, findings = printable(report["file"], stream), report["findings"]
     if not findings:
         return f"{name}: clean"
@@ -31,7 +53,7 @@ def findings_table(report: dict[str, Any], stream: TextIO) -> str:
     return "\n  ".join([f"{name}: {counted(len(findings), 'finding')}", *lines])
 
 
-def _cells(finding: dict[str, Any]) -> list[str]:
+def _cells(finding: FindingRecord) -> list[str]:
     return [
         finding["severity"],
         f"{finding['frame']:g}",
