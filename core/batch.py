@@ -18,20 +18,22 @@ from .quaternion import canonical
 # Each branch is a row of the symmetric matrix 4qqᵀ. These four numbers have ten different sums, so
 # entry (i, j) is stored once, at _PLACES[i] + _PLACES[j], and one index serves a whole row.
 _PLACES = _W, _X, _Y, _Z = (0, 1, 4, 6)
-_RUNS = (slice(0, 3), slice(4, 9), slice(10, 13, 2))  # The ten sums, without the gaps.
-_NAMES = np.array(list("WX--Y-Z"))  # By place.
+_RUNS = (slice(0, 3), slice(4, 9), slice(10, 13, 2))  # These cover the ten sums and skip the gaps.
+_NAMES = np.array(list("WX--Y-Z"))  # A branch's name is at the index of its place.
 
 Places = NDArray[np.int8]  # The branch that each matrix takes, as one of `_PLACES`.
 
 
-class Outcome(NamedTuple):
+class BlockResult(NamedTuple):
+    """What `convert` finds out about each matrix, besides its quaternion."""
+
     places: Places
     mirrored: Bools
     flattened: Bools
     valid: Bools
 
 
-def convert(m: Floats, out: Floats, mirror: str, *, assume_rotation: bool = False) -> Outcome:
+def convert(m: Floats, out: Floats, mirror: str, *, assume_rotation: bool = False) -> BlockResult:
     """Write the block's quaternions to `out`, of shape (n, 4). They mean nothing unless valid."""
     with np.errstate(all="ignore"):
         if assume_rotation:
@@ -44,15 +46,15 @@ def convert(m: Floats, out: Floats, mirror: str, *, assume_rotation: bool = Fals
             return _solve_nearest(m, out, mirror)
 
         mirrored, flattened = np.zeros((2, len(out)), bool)
-        outcome = Outcome(places, mirrored, flattened, valid=done)
-        if not done.all():  # Those that proved to be no rotations take the long way.
+        result = BlockResult(places, mirrored, flattened, valid=done)
+        if not done.all():  # What is not a rotation needs the search for the nearest one.
             rest = np.flatnonzero(~done)
             quaternions = np.empty((len(rest), 4))
             redone = _solve_nearest(m.take(rest, axis=-1), quaternions, mirror)
             out[rest] = quaternions
-            for whole, part in zip(outcome, redone):
+            for whole, part in zip(result, redone):
                 whole[rest] = part
-        return outcome
+        return result
 
 
 def branch_names(places: Places) -> NDArray[np.str_]:
@@ -66,14 +68,14 @@ def _may_hold_rotations(m: Floats) -> bool:
     return bool((np.abs(sum_of_products(m[0], m[0]) - 1) < 4 * ROUNDING).any())
 
 
-def _solve_nearest(m: Floats, out: Floats, mirror: str) -> Outcome:
+def _solve_nearest(m: Floats, out: Floats, mirror: str) -> BlockResult:
     rotations, mirrored, flattened, valid = nearest_rotations(m, mirror)
     places, _ = _solve(rotations, out)
-    return Outcome(places, mirrored, flattened, valid)
+    return BlockResult(places, mirrored, flattened, valid)
 
 
 def _solve(m: Floats, out: Floats) -> tuple[Places, Floats]:
-    """Returns the branches taken, and the square of what `branch.polish` misses by."""
+    """Returns the branches taken, and the square of how far each matrix is from a rotation."""
     q, products, places = _branch_method(m)
     _polish(q, products)
     _write(q, out)
@@ -101,7 +103,7 @@ def _branch_method(m: Floats) -> tuple[list[Floats], Floats, Places]:
     np.subtract(m10, m01, out=products[_W + _Z])
     np.add(m10, m01, out=products[_X + _Y])
 
-    # The place is counted up from comparisons, because masks are slow.
+    # Adding up the comparisons gives the place much faster than assigning through masks.
     past_w = trace <= 0
     past_x = past_w & ((m00 <= m11) | (m00 <= m22))
     past_y = past_x & (m11 <= m22)
@@ -114,11 +116,11 @@ def _branch_method(m: Floats) -> tuple[list[Floats], Floats, Places]:
 
 
 def _polish(q: list[Floats], products: Floats) -> None:
-    """`branch.polish`, in place. It leaves in `products` what is unexplained."""
+    """`branch.polish`, in place. It leaves in `products` what `q` fails to account for."""
     half_length = np.sqrt(sum_of_products(q, q))
     half_length *= 0.5
     for component in q:
-        component /= half_length  # At length 2, its own products are fourfold too.
+        component /= half_length  # At length 2, qqᵀ needs no factor of 4 to match `products`.
     for i, j in combinations_with_replacement(range(4), 2):
         unexplained = products[_PLACES[i] + _PLACES[j]]
         unexplained -= q[i] * q[j]
@@ -133,7 +135,7 @@ def _write(q: list[Floats], out: Floats) -> Floats:
     lengths = np.copysign(np.sqrt(sum_of_products(q, q)), q[0])
     for component, column in zip(q, out.T):
         np.divide(component, lengths, out=column)
-    out += 0.0  # Turns -0.0 into 0.0.
+    out += 0.0  # This turns -0.0 into 0.0.
     if (half_turns := np.abs(q[0]) < RESIDUE).any():
         chosen = out[half_turns]
         out[half_turns] = canonical(np.where(np.abs(chosen) < RESIDUE, 0.0, chosen))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import hypot, sqrt
+from typing import Literal
 
 import numpy as np
 
@@ -9,15 +10,18 @@ from .checks import Floats
 
 Rows = Sequence[Sequence[float]]
 Quaternion = tuple[float, float, float, float]
+Branch = Literal["W", "X", "Y", "Z"]
 
-# A half turn's rounding errors can cancel to about 1e-32, which must not pick its sign.
+# A component below this counts as zero. At a half turn, rounding can leave about 1e-32 in w,
+# and that must not decide the quaternion's sign.
 RESIDUE = 1e-24
 
 
-def branch_method(rotation: Rows) -> tuple[Quaternion, str]:
+def branch_method(rotation: Rows) -> tuple[Quaternion, Branch]:
     """Solve first for a component that is at least ½, and divide only by that. Names the branch."""
     (m00, m01, m02), (m10, m11, m12), (m20, m21, m22) = rotation
     trace = m00 + (m11 + m22)
+    branch: Branch
     if trace > 0:
         branch = "W"
         w = sqrt(1 + trace) / 2
@@ -54,7 +58,7 @@ def polish(quaternion: Quaternion, rotation: Rows) -> tuple[Quaternion, float]:
     w, x, y, z = quaternion
     length = hypot(w, x, y, z)
     w, x, y, z = w / length, x / length, y / length, z / length
-    # Each is a product of two components, times 4: as the matrix gives it, less as we have it.
+    # The matrix gives each product of two components, times 4. These are its differences from ours.
     ww = m00 + (m11 + m22) + 1 - 4 * w * w
     xx = m00 - (m11 + m22) + 1 - 4 * x * x
     yy = (m11 - m22) - m00 + 1 - 4 * y * y

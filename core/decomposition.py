@@ -11,6 +11,8 @@ from .checks import Bools, Floats
 
 
 class Shapes(NamedTuple):
+    """What kind of matrix each one in a block is."""
+
     is_square: Bools  # Its axes are at right angles, and have a finite length above zero.
     is_even: Bools  # They are also equally long.
     is_mirrored: Bools
@@ -65,6 +67,7 @@ def blender_split(block: Floats) -> tuple[Floats, Floats]:
 
 
 def recomposed(block: Floats) -> Floats:
+    """The matrices as they come back from a file that stores only Blender's split."""
     (w, x, y, z), scales = blender_split(block)
     halves = [
         [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],

@@ -1,20 +1,23 @@
 """Channel values in Blender's eight rotation modes. Axis-angle is stored (angle, x, y, z)."""
 
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from .checks import Floats, dot
+from .checks import Bools, Complexes, Floats, dot
 from .euler import EULER_ORDERS, arrange, compose, phasors
 from .quaternion import continuous_signs
 
 MODES = ("QUATERNION", *EULER_ORDERS, "AXIS_ANGLE")
 
 _TURN = 2 * np.pi
-_NO_DIRECTION = 1e-6  # Anything shorter points wherever float32 noise sends it.
+_NO_DIRECTION = 1e-6  # A shorter vector points wherever float32 noise sends it.
+
+_Directions = TypeVar("_Directions", Floats, Complexes)
 
 
 def rest_values(mode: str) -> Floats:
+    """The values that Blender gives to something that is not rotated."""
     return np.array(
         {"QUATERNION": (1.0, 0, 0, 0), "AXIS_ANGLE": (0.0, 0, 1, 0)}.get(mode, [0.0] * 3)
     )
@@ -71,7 +74,7 @@ def _continuous_axis_angle(path: Floats, near: Floats) -> Floats:
     axes = _fill_gaps(vectors, known, last_axis)
     axes = axes / np.sqrt(dot(axes, axes))[:, None]
     lean = axes[0] @ last_axis
-    # With no hint either way, a positive angle reads best.
+    # Point the axis as it pointed before. After an angle of zero, prefer a positive angle instead.
     axes *= continuous_signs(axes)[:, None] * (-1 if lean < 0 and near[0] else 1)
     angles = np.unwrap(2 * np.arctan2(dot(vectors, axes), path[:, 0]))
     return np.column_stack([_shifted_near(angles, near[0]), axes])
@@ -79,13 +82,14 @@ def _continuous_axis_angle(path: Floats, near: Floats) -> Floats:
 
 def _continuous_euler(path: Floats, order: str, near: Floats) -> Floats:
     phases, lengths = [], []
-    for phasor, last in zip(phasors(path, order), phasors(compose(near, order), order)):
+    for phasor, before in zip(phasors(path, order), phasors(compose(near, order), order)):
         # Letting the length go negative carries the curves straight through gimbal lock.
-        direction = _fill_gaps(phasor, np.abs(phasor) > _NO_DIRECTION, last)
+        direction = _fill_gaps(phasor, np.abs(phasor) > _NO_DIRECTION, before)
         phases.append(np.unwrap(np.angle(direction), period=np.pi))
         lengths.append((phasor * np.exp(-1j * phases[-1])).real)
     first, last = phases[1] + phases[0], phases[1] - phases[0]
     middle = np.unwrap(2 * np.arctan2(*lengths)) - np.pi / 2
+    # Two sets of angles give each rotation, apart from whole turns.
     solutions = (
         _shifted_near(arrange(first, middle, last, order), near),
         _shifted_near(arrange(first + np.pi, np.pi - middle, last + np.pi, order), near),
@@ -93,11 +97,12 @@ def _continuous_euler(path: Floats, order: str, near: Floats) -> Floats:
     return min(solutions, key=lambda angles: np.abs(angles[0] - near).sum())
 
 
-def _shifted_near(angles: Floats, near: Any) -> Floats:
+def _shifted_near(angles: Floats, near: Floats) -> Floats:
+    """Add whole turns to a sequence, so that it starts as close to `near` as it can."""
     return angles - _TURN * np.round((angles[0] - near) / _TURN)
 
 
-def _fill_gaps(items: Any, known: Any, fallback: Any) -> Any:
+def _fill_gaps(items: _Directions, known: Bools, fallback: _Directions) -> _Directions:
     """Each unknown item takes the last known one, or at the start the first known one."""
     if known.all():
         return items

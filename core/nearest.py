@@ -3,12 +3,12 @@
 `single` takes the same steps for one matrix, with the thresholds and the rules that are here.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
 
-from .checks import Bools, Floats
+from .checks import Bools, Floats, Ints
 
 MIRROR_SIGNS = {
     "ALL": np.array([-1.0, -1.0, -1.0]),
@@ -17,24 +17,27 @@ MIRROR_SIGNS = {
     "Z": np.array([1.0, 1.0, -1.0]),
 }
 
-ROUNDING = 1e-6  # This near a rotation, the branch method's polish does the rest.
+ROUNDING = 1e-6  # A matrix this near to a rotation needs only the branch method and its polish.
 SHORTEST, LONGEST = 1e-25, 1e25  # Axes between these can be multiplied without `rescaled`.
 _NOISE = 2e-6  # A direction this much shorter than the longest is float32 noise.
 _SQUARE = 1e-3  # Axes with smaller cosines between them are scaled, not noise, however short.
-_MOST_HALVINGS = 200  # An axis shorter than the longest by more than this weighs nothing anyway.
+_MOST_HALVINGS = 200  # An axis 2**200 times shorter than the longest has no say in the rotation.
+
+# `single` passes floats where this module passes arrays.
+_Real = TypeVar("_Real", float, Floats)
 
 
-class Axes(NamedTuple):
+class MeasuredAxes(NamedTuple):
     """The local axes, each divided by 2 to its exponent so that no product leaves float64."""
 
     vectors: Floats
-    exponents: Any
+    exponents: Ints | int
     lengths: Floats
-    cosine: Floats  # The largest between two of them, without its sign.
+    cosine: Floats  # The largest absolute cosine between two of the axes.
 
 
 class Nearest(NamedTuple):
-    rotations: Floats  # Meaningless where not `valid`.
+    rotations: Floats  # These mean nothing where the matrix is not valid.
     mirrored: Bools
     flattened: Bools
     valid: Bools
@@ -62,7 +65,17 @@ def nearest_rotations(m: Floats, mirror: str) -> Nearest:
     return Nearest(rotations, mirrored, flattened, valid)
 
 
-def classify(size: Any, area: Any, volume: Any, longest: Any, cosine: Any) -> tuple[Any, Any, Any]:
+@overload
+def classify(
+    size: float, area: float, volume: float, longest: float, cosine: float
+) -> tuple[bool, bool, bool]: ...
+@overload
+def classify(
+    size: Floats, area: Floats, volume: Floats, longest: Floats, cosine: Floats
+) -> tuple[Bools, Bools, Bools]: ...
+def classify(
+    size: _Real, area: _Real, volume: _Real, longest: _Real, cosine: _Real
+) -> tuple[bool | Bools, ...]:
     """Whether matrices are mirrored, flattened and valid; on floats or on arrays.
 
     `size` and `area` sum the squares of the entries and of the cofactors, and `volume` is the
@@ -77,8 +90,8 @@ def classify(size: Any, area: Any, volume: Any, longest: Any, cosine: Any) -> tu
     return valid & mirrored, valid & (abs(volume) <= noise_volume), valid
 
 
-def singular_sum(size: Any, area: Any, volume: Any, sqrt: Callable[[Any], Any]) -> Any:
-    """s1 + s2 + s3, by Newton's method, from the sums that `classify` takes."""
+def singular_sum(size: _Real, area: _Real, volume: _Real, sqrt: Callable[[_Real], _Real]) -> _Real:
+    """The sum of the singular values s1, s2 and s3, by Newton's method. See `classify`."""
     total = sqrt(size + 2 * sqrt(area))
     twice_volume = 2 * volume
     for _ in range(3):
@@ -88,8 +101,8 @@ def singular_sum(size: Any, area: Any, volume: Any, sqrt: Callable[[Any], Any]) 
     return total
 
 
-def measure_axes(m: Floats) -> Axes:
-    exponents = 0
+def measure_axes(m: Floats) -> MeasuredAxes:
+    exponents: Ints | int = 0
     lengths = divisors = np.sqrt(sum_of_products(m, m))
     if not SHORTEST < lengths.min() <= lengths.max() < LONGEST:
         m, exponents = rescaled(m)
@@ -99,10 +112,10 @@ def measure_axes(m: Floats) -> Axes:
     for j in range(3):
         product = sum_of_products(m[:, j - 2], m[:, j - 1])
         np.divide(product, divisors[j - 2] * divisors[j - 1], out=cosines[j])
-    return Axes(m, exponents, lengths, np.abs(cosines, out=cosines).max(axis=0))
+    return MeasuredAxes(m, exponents, lengths, np.abs(cosines, out=cosines).max(axis=0))
 
 
-def rescaled(m: Floats) -> tuple[Floats, Any]:
+def rescaled(m: Floats) -> tuple[Floats, Ints]:
     """The axes brought near 1 by powers of two, which is exact, and the exponent taken off each.
 
     Infinity becomes NaN.
@@ -111,11 +124,12 @@ def rescaled(m: Floats) -> tuple[Floats, Any]:
     largest = np.abs(m).max(axis=0)
     own, longest = np.frexp(largest)[1], np.frexp(np.fmax.reduce(largest))[1]
     exponents = np.minimum(longest, own + _MOST_HALVINGS)
-    return np.ldexp(m, -exponents), exponents
+    with np.errstate(all="ignore"):  # An axis that holds NaN has no useful exponent.
+        return np.ldexp(m, -exponents), exponents
 
 
-def sum_of_products(first: Any, second: Any) -> Floats:
-    """Over the first axis. Unlike `einsum`, it rounds as `single` does on every processor."""
+def sum_of_products(first: Floats | Sequence[Floats], second: Floats | Sequence[Floats]) -> Floats:
+    """Dot products over the first axis. Unlike `einsum`, this always rounds as `single` does."""
     total = first[0] * second[0]
     for i in range(1, len(first)):
         total += first[i] * second[i]

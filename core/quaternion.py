@@ -1,5 +1,7 @@
 """Quaternion algebra. Shapes are (..., 4), with w first."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,14 +15,37 @@ from .checks import (
 
 
 def angle_between(a: ArrayLike, b: ArrayLike) -> Floats:
-    """Radians from rotation `a` to rotation `b`, 0 to pi. Batches broadcast."""
+    """Measure the smallest turn that takes one rotation to another.
+
+    Parameters
+    ----------
+    a, b : array_like, shape (..., 4)
+        Quaternions as (w, x, y, z), of any length but zero. The two batches broadcast.
+
+    Returns
+    -------
+    ndarray, shape (...)
+        Radians from 0 to pi. A quaternion and its negative are the same rotation, so they are 0
+        apart.
+
+    Raises
+    ------
+    RotationError
+        If a quaternion is zero or not finite, or the shapes are wrong or do not broadcast.
+
+    Examples
+    --------
+    >>> round(math.degrees(core.angle_between((1, 0, 0, 0), (1, 0, 0, 1))))
+    90
+    """
     a, b = as_unit_quaternions(a), as_unit_quaternions(b)
     check_batches_match(a.shape[:-1], b.shape[:-1])
     return angle_between_units(a, b)
 
 
 def angle_between_units(a: Floats, b: Floats) -> Floats:
-    # The part of the chord across `a` keeps small angles, which an arccosine rounds away.
+    """`angle_between` without its checks, for quaternions of length 1."""
+    # An arccosine would round small angles away. The part of the chord across `a` keeps them.
     cosine = dot(a, b)
     chord = b * np.copysign(1, cosine)[..., None] - a
     across = chord - a * dot(a, chord)[..., None]
@@ -30,8 +55,25 @@ def angle_between_units(a: Floats, b: Floats) -> Floats:
 def make_continuous(quaternions: ArrayLike) -> Floats:
     """Negate quaternions so that each takes the short way from the one before it.
 
-    Takes and gives shape (..., n, 4): the last batch axis is the sequence. Lengths are kept, and so
-    is the sign of the first.
+    Parameters
+    ----------
+    quaternions : array_like, shape (..., n, 4)
+        One sequence of n quaternions, or a batch of sequences.
+
+    Returns
+    -------
+    ndarray, shape (..., n, 4)
+        The same rotations. Their lengths are kept, and so is the sign of the first in a sequence.
+
+    Raises
+    ------
+    RotationError
+        If a quaternion is zero or not finite, or the shape is wrong.
+
+    Examples
+    --------
+    >>> core.make_continuous([(1, 0, 0, 0), (-0.8, 0, 0, -0.6)]).tolist()
+    [[1.0, 0.0, 0.0, 0.0], [0.8, 0.0, 0.0, 0.6]]
     """
     array = as_vectors(quaternions, 4, "quaternion")
     units = as_unit_quaternions(array)
@@ -73,4 +115,5 @@ def multiply(a: Floats, b: Floats) -> Floats:
 
 
 def conjugate(quaternion: Floats) -> Floats:
+    """The opposite rotation."""
     return quaternion * (1, -1, -1, -1)

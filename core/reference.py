@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .analysis import NOISE_ANGLE, analyze
+from .branch import Branch
 from .checks import Floats
 from .euler import quaternion_from_euler
 from .matrix import matrix_from_quaternion
@@ -27,14 +28,37 @@ _DIRECTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
+    """One of the 24 in `REFERENCE_ORIENTATIONS`, described as an aeroplane in a Y-up frame.
+
+    Attributes
+    ----------
+    matrix : ndarray, shape (3, 3)
+        The rotation, which holds only 0, 1 and -1. It is read-only.
+    quaternion : ndarray, shape (4,)
+        The same as (w, x, y, z). It is read-only.
+    branch : {"W", "X", "Y", "Z"}
+        The component that the branch method solves for first.
+    nose, fin : {"right", "left", "up", "down", "forward", "back"}
+        Where the local X and Y axes point.
+    heading, attitude, bank : float
+        Radians about Y, Z and X.
+    name : str
+        The nose and the fin in words.
+
+    Examples
+    --------
+    >>> core.REFERENCE_ORIENTATIONS[0].name
+    'nose right, fin up'
+    """
+
     matrix: Floats
     quaternion: Floats
-    branch: str
+    branch: Branch
     nose: str
     fin: str
-    heading: float  # Radians about Y,
-    attitude: float  # Z
-    bank: float  # and X.
+    heading: float
+    attitude: float
+    bank: float
 
     @property
     def name(self) -> str:

@@ -4,16 +4,16 @@ The nearest rotation takes the steps of `nearest` in the same order, so ties fal
 """
 
 from math import hypot, nan, sqrt
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from .branch import Rows, branch_method, canonical_unit, polish
-from .checks import Floats
+from .branch import Branch, Rows, branch_method, canonical_unit, polish
+from .checks import Floats, Ints
 from .nearest import LONGEST, MIRROR_SIGNS, ROUNDING, SHORTEST, classify, rescaled, singular_sum
 
 
-def convert(m: Rows, mirror: str) -> tuple[Floats, str, bool, bool, bool]:
+def convert(m: Rows, mirror: str) -> tuple[Floats, Branch | Literal[""], bool, bool, bool]:
     """The quaternion and its branch, and whether the matrix is mirrored, flattened and valid."""
     if abs(hypot(*m[0], *m[1], *m[2]) - sqrt(3)) < ROUNDING:
         quaternion, branch = branch_method(m)
@@ -35,8 +35,8 @@ def convert_rotation(m: Rows) -> Floats:
     return canonical_unit(branch_method(m)[0])
 
 
-def measure_axes(m: Rows) -> tuple[Rows, Any, tuple[float, float, float], float]:
-    """The fields of `nearest.Axes`."""
+def measure_axes(m: Rows) -> tuple[Rows, Ints | None, tuple[float, float, float], float]:
+    """The fields of `nearest.MeasuredAxes`. The exponents are None if nothing was rescaled."""
     (a, b, c), (d, e, f), (g, h, i) = m
     exponents = None
     for length in hypot(a, d, g), hypot(b, e, h), hypot(c, f, i):
@@ -54,7 +54,7 @@ def measure_axes(m: Rows) -> tuple[Rows, Any, tuple[float, float, float], float]
 
 
 def _nearest_rotation(m: Rows, mirror: str) -> tuple[Rows | None, bool, bool]:
-    """None if there is none, and whether the matrix is mirrored and flattened."""
+    """The rotation, or None if the matrix has none, and whether it is mirrored and flattened."""
     m, _, (x, y, z), cosine = measure_axes(m)
     cofactors = _cofactors(m)
     size, area = x * x + y * y + z * z, _squared_norm(cofactors)

@@ -1,17 +1,15 @@
 """The panel of the animation tools."""
 
-from typing import Any
-
-from bpy.types import Panel
+from bpy.types import Context
 
 from ..scene.targets import active_target
 from .widgets import BLANK, ToolPanel, table
 
 
-class QUATERNION_TOOLS_PT_animation(ToolPanel, Panel):
+class QUATERNION_TOOLS_PT_animation(ToolPanel):
     bl_label = "Animation"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         mode = BLANK
         if target := active_target(context):
             mode = self.layout.enum_item_name(target, "rotation_mode", target.rotation_mode)

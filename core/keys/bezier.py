@@ -4,54 +4,62 @@ A *knot* is the time of a key, and a *segment* runs from one knot up to the next
 is the share of its segment's time that it spans. Pairs are (start, end) of a segment.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Bools, Floats
+from ..checks import Bools, Floats, Ints
 from ..modes import quaternion_from_values
 
 THIRD = 1 / 3  # The reach at which a curve's parameter keeps pace with time.
 
+# A segment's shape stands for Bezier, Constant or Linear interpolation.
 CURVED, HELD, STRAIGHT = range(3)
 
 
 class Track(NamedTuple):
-    """Samples, with a row for each component."""
+    """Samples of a rotation. For speed, the arrays have a row for each component."""
 
     times: Floats
     quaternions: Floats
     values: Floats
-    mode: str  # That of the values.
-    wiggly: Bools  # Whether a corner may follow the sample.
+    mode: str  # The rotation mode that the values are in.
+    wiggly: Bools  # Whether the motion may have a corner between this sample and the next.
 
-    def take(self, indices: Any) -> "Track":
+    def take(self, indices: Ints) -> "Track":
         quaternions, values = self.quaternions.take(indices, 1), self.values.take(indices, 1)
         return Track(self.times[indices], quaternions, values, self.mode, self.wiggly[indices])
 
 
-class Layout(NamedTuple):
+class SegmentPlan(NamedTuple):
     """All that is settled about the segments before they are fitted."""
 
-    knots: Floats  # Times of samples, from the first to the last.
-    shapes: Any
+    knots: Floats  # Each is the time of a sample. The first and last samples are among them.
+    shapes: Ints  # CURVED, HELD or STRAIGHT, for each segment.
     reaches: Floats  # (2, segments)
     flat: Bools  # (2, segments): the handle is level.
     smooth: Bools  # For each inner knot: its two handles are in line.
 
 
 class Segments(NamedTuple):
-    layout: Layout
+    """Fitted segments, and how far each is from the motion."""
+
+    layout: SegmentPlan
     ends: Floats  # (channels, knots): the values at the knots.
     bulges: Floats  # (2, channels, segments): each handle's value, less a straight segment's.
-    errors: Floats  # Radians, the worst at any sample.
+    errors: Floats  # Each segment's worst error at a sample, in radians.
     bounds: Floats  # What the error could reach between samples.
 
 
 class _Basis:
-    """Where in its segment each sample lies, but for the last."""
+    """How much the two handles of its segment weigh on each sample, leaving out the last sample.
 
-    def __init__(self, track: Track, knots: Floats, reaches: Any, moves: Any = True) -> None:
+    A sample's fitted value is `lines`, plus `early` and `late` times the segment's two bulges.
+    """
+
+    def __init__(
+        self, track: Track, knots: Floats, reaches: Floats | None, moves: Bools | bool = True
+    ) -> None:
         self.track, self.starts = track, track.times.searchsorted(knots)
         self.counts = self.starts[1:] - self.starts[:-1]
         self.owners = np.arange(len(self.counts)).repeat(self.counts)
@@ -67,14 +75,14 @@ class _Basis:
         rises = ends[:, 1:] - ends[:, :-1]
         self.lines = self.each_sample(ends[:, :-1]) + self.each_sample(rises) * s
 
-    def each_sample(self, per_segment: Any) -> Any:
+    def each_sample(self, per_segment: Floats) -> Floats:
         return per_segment.take(self.owners, axis=-1, mode="clip")
 
     def sums(self, per_sample: Floats) -> Floats:
         return np.add.reduceat(per_sample, self.starts[:-1], axis=-1)
 
     def measure(self, bulges: Floats) -> Floats:
-        """The errors and the bounds."""
+        """The two rows `Segments.errors` and `Segments.bounds`, for handles with these bulges."""
         first, second = self.each_sample(bulges)
         chords, bends = _misses(self.track, self.lines + first * self.early + second * self.late)
         # Between two samples a smooth error rises by a quarter of its bend; at a corner, by all.
@@ -83,7 +91,7 @@ class _Basis:
         return 4 * np.arcsin(np.minimum(worst / 2, 1))
 
 
-def fit_segments(track: Track, layout: Layout) -> Segments:
+def fit_segments(track: Track, layout: SegmentPlan) -> Segments:
     """Least squares for each segment's handles, which are then lined up. Knots are exact."""
     basis = _Basis(track, layout.knots, layout.reaches, layout.shapes != HELD)
     early, late, sums = basis.early, basis.late, basis.sums
@@ -99,7 +107,7 @@ def fit_segments(track: Track, layout: Layout) -> Segments:
 
 
 def handles(segments: Segments) -> Floats:
-    """The left and the right ones as (time, value), of shape (2, channels, knots, 2)."""
+    """The left and the right handles as (time, value), of shape (2, channels, knots, 2)."""
     layout, ends = segments.layout, segments.ends
     points = np.empty((*ends.shape, 2))
     points[..., 0], points[..., 1] = layout.knots, ends
@@ -107,7 +115,7 @@ def handles(segments: Segments) -> Floats:
     left, right = offsets = np.zeros((2, *points.shape))
     right[:, :-1, 0], right[:, :-1, 1] = spans[0], segments.bulges[0] + thirds
     left[:, 1:, 0], left[:, 1:, 1] = -spans[1], segments.bulges[1] - thirds
-    # A handle that shapes nothing mirrors the other.
+    # A handle that has no effect on the curve is put opposite to its key's other handle.
     right[:, -1], left[:, 0] = -left[:, -1], -right[:, 0]
     if len(idle := np.flatnonzero(layout.shapes != CURVED)):
         left[:, idle + 1] = -right[:, idle + 1]
@@ -146,15 +154,15 @@ def parameter(time: Floats, reaches: Floats) -> Floats:
 
 
 def part_reaches(reaches: Floats, shares: Floats) -> Floats:
-    """Those of the parts of segments between two shares of their time, for the same pace."""
+    """The reaches that keep a segment's pace on the part of it between two `shares` of its time."""
     s = parameter(shares, reaches)
     early, late = 3 * reaches - 1
     speeds = 1 + early * (1 - s) * (1 - 3 * s) - late * s * (2 - 3 * s)
     return speeds * (s[1] - s[0]) / (shares[1] - shares[0]) / 3
 
 
-def _lined_up(layout: Layout, ends: Floats, bulges: Floats, residuals: Floats) -> Floats:
-    """At a smooth knot, the segment that fits better has more say in the slope."""
+def _lined_up(layout: SegmentPlan, ends: Floats, bulges: Floats, residuals: Floats) -> Floats:
+    """Bulges that give each smooth knot one slope. The side that fits better has more say in it."""
     spans = layout.reaches * (layout.knots[1:] - layout.knots[:-1])
     thirds = (ends[:, 1:] - ends[:, :-1]) / 3
     leaving, arriving = (thirds + bulges[0]) / spans[0], (thirds - bulges[1]) / spans[1]

@@ -9,12 +9,12 @@ from ..quaternion import angle_between_units
 from .bezier import Track
 from .sampling import Motion, as_frames
 
-_NUDGE = 1e-6
-_NOISE = 1e-5  # Radians.
+_NUDGE = 1e-6  # The step with which derivatives are measured.
+_NOISE = 1e-5  # An angle of fewer radians than this is float32 rounding.
 
 
 def values_at_keys(track: Track, times: Floats) -> Floats:
-    """Of shape (keys, channels). They follow the motion, whole turns and all.
+    """The new values (keys, channels) at these times. They keep the motion's whole turns.
 
     Past gimbal lock two Euler angles swing by half a turn, which takes added keys to follow.
     The other angles for the same pose go straight on, and are taken if they stay closer.
@@ -47,6 +47,7 @@ def carried_slopes(motion: Motion, old: Floats, slopes: Floats, mode: str, new: 
 def drift(old: Motion, new: Motion, times: Floats, quaternions: Floats) -> tuple[float, float]:
     """The widest angle between two motions, and its time. `quaternions` are the old at `times`."""
     errors = angle_between_units(new.at(times), quaternions)
+    # Look more closely, three times over, wherever the error is near its worst.
     for share in (0.6, 0.9, 0.97):
         cells = np.maximum(errors[:-1], errors[1:]) > max(errors.max() * share, _NOISE)
         middles = as_frames((times[:-1] + times[1:]) / 2)[cells]

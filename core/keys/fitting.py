@@ -1,11 +1,11 @@
 """Fits Bezier keys in any rotation mode to a motion. See docs/animation.md, and bezier.py."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..checks import Bools, Floats
+from ..checks import Bools, Floats, Ints
 from ..modes import continuous_values
 from ..quaternion import angle_between_units
 from .bezier import (
@@ -13,7 +13,7 @@ from .bezier import (
     HELD,
     STRAIGHT,
     THIRD,
-    Layout,
+    SegmentPlan,
     Segments,
     Track,
     fit_segments,
@@ -22,26 +22,34 @@ from .bezier import (
 from .sampling import Motion, Samples, as_frames, key_gap, keyable
 from .spacing import forecast, splits, whole_frames
 
-CONSTANT, LINEAR, BEZIER, WIGGLY = range(4)  # The first three are Blender's own numbers.
+# The styles of interpolation. The first three have Blender's own numbers. WIGGLY stands for any
+# other, such as Bounce, whose shape has to be found by sampling.
+CONSTANT, LINEAR, BEZIER, WIGGLY = range(4)
 
-_MARGIN = 0.95  # Leaves room for float32.
+_MARGIN = 0.95  # Aim for this share of the tolerance, since Blender rounds keys to float32.
 _MOST_ROUNDS = 60
-_LARGEST_STEP = 0.2  # In the new values, from one sample to the next.
+_LARGEST_STEP = 0.2  # The most that a new value may change from one sample to the next.
 _SHORTEST_HANDLE = 0.001  # In frames. Blender 5 stretches any that is shorter.
+
+_Array = TypeVar("_Array", Floats, Bools)
 
 
 class Outline(NamedTuple):
     """What the old keys tell of the motion. Pairs are (start, end) of an interval between keys."""
 
     times: Floats
-    styles: Any  # How the curves get across each interval.
-    reaches: Floats  # (2, intervals)
-    at_rest: Bools  # (2, intervals)
+    styles: Ints  # How the curves get across each interval.
+    reaches: Floats  # (2, intervals): the share of the interval that each handle spans.
+    at_rest: Bools  # (2, intervals): the rotation has no speed at that end.
     corners: Bools  # For each key: the speed may jump there.
 
 
 class Fitter:
-    """Keys at the outline's times, and between them where needed. Values start close to `near`."""
+    """Finds keys in `mode` that follow a motion within `tolerance` radians.
+
+    There is a key at each of the outline's times, and more between them where they are needed.
+    Of the many values that give the first pose, it takes those closest to `near`.
+    """
 
     def __init__(
         self, motion: Motion, outline: Outline, mode: str, near: Floats, tolerance: float
@@ -51,11 +59,13 @@ class Fitter:
         self._samples = Samples(motion, outline.times, outline.styles == WIGGLY)
         self._track: Track | None = None
         self._is_paced = bool((outline.reaches != THIRD).any())
-        # Knots that start a step, have their handles apart, or have an upright one on a side.
-        self._held = self._loose = np.empty(0)
+        self._held = np.empty(0)  # The knots whose value is held until the next knot.
+        self._loose = np.empty(0)  # The knots whose two handles need not be in line.
+        # The first knots of the segments that start, and of those that end, with a vertical handle.
         self._upright = [np.empty(0), np.empty(0)]
         self._fixed = self._find_steps() if len(outline.styles) else outline.times
-        # The fewest samples for a segment. A quaternion's error has the plainest shape.
+        # A segment needs this many samples to show its error. Quaternions need the fewest, since
+        # their error has the simplest shape.
         is_uneven = (outline.styles == WIGGLY) | (np.abs(outline.reaches - THIRD) > 0.1).any(axis=0)
         is_simple = (mode == "QUATERNION") & (outline.reaches == THIRD).all(axis=0)
         self._cells = np.where(is_uneven, 32, np.where(is_simple, 5, 8))
@@ -66,6 +76,7 @@ class Fitter:
 
     @property
     def track(self) -> Track:
+        """The samples so far, with their values in the new mode."""
         samples = self._samples
         if not self._track or len(self._track.times) != len(samples.times):
             values = continuous_values(samples.quaternions, self._mode, self._near)
@@ -84,6 +95,7 @@ class Fitter:
         return self._sampled_fit(self._with(knots, needed))
 
     def fit(self) -> Segments:
+        """The finished fit. Its errors exceed the tolerance only where keys cannot be closer."""
         segments = self._refine(self.rough)
         if self._try_upright_handles(segments):
             segments = self._refine(self._sampled_fit(segments.layout.knots))
@@ -136,6 +148,7 @@ class Fitter:
         return segments
 
     def _with(self, knots: Floats, added: Floats) -> Floats:
+        """The knots, and those of the added times that can take a key."""
         if not len(added):
             return knots
         self._samples.add(added)
@@ -143,14 +156,14 @@ class Fitter:
         return np.sort(np.concatenate([knots, added]))
 
     def _sampled_fit(self, knots: Floats) -> Segments:
-        """With enough samples in each segment to know its error."""
+        """Fit these knots, after giving each segment enough samples to show its error."""
         layout = self._layout(knots)
         lengths = np.where(layout.shapes == HELD, np.inf, (knots[1:] - knots[:-1]) * 1.001)
         self._samples.divide(self._for_cells(knots, lengths / self._cells[self._intervals(knots)]))
         return self._fit(layout)
 
-    def _intervals(self, knots: Floats) -> Any:
-        """For each segment, the one between two old keys that it lies in."""
+    def _intervals(self, knots: Floats) -> Ints:
+        """For each segment, the index of the interval between two old keys that it lies in."""
         return self._outline.times.searchsorted(knots[:-1], "right") - 1
 
     def _misses(self, segments: Segments) -> Bools:
@@ -221,7 +234,7 @@ class Fitter:
             bounds=np.where(straight, lines.bounds, segments.bounds),
         )
 
-    def _layout(self, knots: Floats) -> Layout:
+    def _layout(self, knots: Floats) -> SegmentPlan:
         outline, ends = self._outline, np.array([knots[:-1], knots[1:]])
         intervals = self._intervals(knots)
         key_times = np.array([outline.times[intervals], outline.times[intervals + 1]])
@@ -237,17 +250,19 @@ class Fitter:
                 reaches[side] = np.where(_among(knots[:-1], starts), shortest, reaches[side])
         flat = is_key & outline.at_rest[:, intervals] & ~is_loose
         smooth = ~is_corner[1:] & ~is_held[:-1]
-        return Layout(knots, np.where(is_held, HELD, CURVED), reaches, flat, smooth)
+        return SegmentPlan(knots, np.where(is_held, HELD, CURVED), reaches, flat, smooth)
 
-    def _for_cells(self, knots: Floats, per_segment: Any) -> Any:
+    def _for_cells(self, knots: Floats, per_segment: _Array) -> _Array:
+        """Repeat each segment's entry for every cell between two samples in that segment."""
         starts = self._samples.times.searchsorted(knots)
         return per_segment.repeat(starts[1:] - starts[:-1])
 
-    def _fit(self, layout: Layout) -> Segments:
+    def _fit(self, layout: SegmentPlan) -> Segments:
         return fit_segments(self.track, layout)
 
 
 def _among(times: Floats, sorted_times: Floats) -> Bools:
+    """`np.isin`, but faster because the second array is sorted."""
     if not len(sorted_times):
         return np.zeros(times.shape, bool)
     return sorted_times.take(sorted_times.searchsorted(times), mode="clip") == times

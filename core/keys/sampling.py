@@ -1,23 +1,27 @@
 """Samples an animated rotation densely enough to fit keys to it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..checks import Bools, Floats, RotationError, dot
+from ..checks import Bools, Floats, Ints, RotationError, dot
 from ..modes import quaternion_from_values
 from ..quaternion import multiply
 
 _MOST_SAMPLES = 4_000_000
-_LARGEST_STEP = 1.0  # In channel values. Whole turns could hide in a larger one.
+# If the channels change by more than this between two samples, a whole turn could hide there.
+_LARGEST_STEP = 1.0
 
 
 class Motion(NamedTuple):
+    """A rotation that can be read at any time."""
+
     values_at: Callable[[Floats], Floats]  # From times (n,) to channel values (n, 3 or 4).
     mode: str
-    delta: Floats | None = None  # A fixed rotation that follows.
-    is_float32: bool = True  # As all that Blender evaluates is.
+    delta: Floats | None = None  # A fixed rotation that is applied after the values.
+    is_float32: bool = True  # Whether the values have float32's noise, as Blender's curves do.
 
     def quaternions(self, values: Floats) -> Floats:
         if not np.isfinite(values).all():
@@ -29,13 +33,13 @@ class Motion(NamedTuple):
         return self.quaternions(self.values_at(times))
 
 
-def key_gap(times: Any) -> Floats:
+def key_gap(times: ArrayLike) -> Floats:
     """How close keys can be. Blender merges those within 0.01 frames, and frames are float32."""
     return np.maximum(0.011, np.abs(times) * 2.0**-21)
 
 
-def as_frames(times: Any) -> Floats:
-    """Rounded as Blender will store them."""
+def as_frames(times: ArrayLike) -> Floats:
+    """The times, rounded as Blender will store them."""
     return np.asarray(times, np.float32).astype(np.float64)
 
 
@@ -50,11 +54,12 @@ def keyable(times: Floats) -> Bools:
     return keep
 
 
-def nearest_indices(times: Floats, wanted: Floats) -> Any:
+def nearest_indices(times: Floats, wanted: Floats) -> Ints:
+    """The index of the nearest of the sorted `times`, for each wanted time."""
     return np.rint(np.interp(wanted, times, np.arange(len(times)))).astype(int)
 
 
-def spread(counts: Any) -> tuple[Any, Any]:
+def spread(counts: Ints) -> tuple[Ints, Ints]:
     """For groups of these sizes laid end to end: each item's group, and its place in it."""
     groups = np.arange(len(counts)).repeat(counts)
     return groups, np.arange(len(groups)) - (counts.cumsum() - counts)[groups]
@@ -83,6 +88,7 @@ class Samples:
         self.add(np.concatenate([(firsts[interval] + place) * steps[interval], *beside]))
 
     def add(self, times: Floats) -> None:
+        """Sample the motion at those of the times that are new."""
         times = as_frames(times)
         times = times[self.times.take(self.times.searchsorted(times), mode="clip") != times]
         if not len(times):
@@ -92,7 +98,7 @@ class Samples:
             raise RotationError("its rotation is too fast or too long to follow")
         values = self._motion.values_at(times)
         if self._motion.mode == "QUATERNION":
-            # On the way from q to -q, the instant of zero length is no pose.
+            # Curves that run from q to -q pass through zero, which is no pose. Leave it out.
             sound = dot(values, values) > 1e-10
             times, values = times[sound], values[sound]
         order = np.concatenate([self.times, times]).argsort(kind="stable")
@@ -106,7 +112,7 @@ class Samples:
         )
 
     def halve(self, cells: Bools) -> bool:
-        """Returns whether any of the cells could be halved."""
+        """Add a sample in the middle of these cells. Returns whether any had room for one."""
         if not cells.any():
             return False
         starts, ends = self.times[:-1][cells], self.times[1:][cells]
@@ -116,7 +122,7 @@ class Samples:
         return len(self.times) > count
 
     def divide(self, widest: Floats) -> None:
-        """Cut each cell in equal parts, down to its `widest`."""
+        """Cut each cell into equal parts that are no wider than its entry in `widest`."""
         widths = self.times[1:] - self.times[:-1]
         if len(cells := np.flatnonzero(widths > widest)):
             starts, widths = self.times[cells], widths[cells]
@@ -125,12 +131,13 @@ class Samples:
             self.add(starts[which] + (widths / parts)[which] * (place + 1))
 
     def wiggly(self) -> Bools:
-        """For each sample, whether the cell after it is."""
+        """For each sample, whether the motion may bounce or oscillate in the cell after it."""
         if not self._wiggly.any():
             return np.zeros(len(self.times), bool)
         counts = np.diff(self.times.searchsorted(self._key_times))
         return np.append(self._wiggly.repeat(counts), False)
 
     def fast_cells(self, largest: float = _LARGEST_STEP) -> Bools:
+        """Which cells the values and the rotation, taken together, change too much across."""
         steps, turns = (each[1:] - each[:-1] for each in (self._values, self.quaternions))
         return dot(steps, steps) + 4 * dot(turns, turns) > largest**2

@@ -7,7 +7,7 @@ from ..modes import quaternion_from_values
 from .bezier import Track
 from .sampling import key_gap, nearest_indices, spread
 
-_CAUTION = 1.5  # The parts of a split segment do not share its error evenly.
+_CAUTION = 1.5  # Allow for this much more error, as a segment's parts do not share it evenly.
 _FLOAT32_NOISE = 4e-6  # What float32 can add to a fourth difference.
 _COSINE_NOISE = 6e-8  # The smallest angle that a cosine in float64 tells.
 _PLAINLY_MORE = 1.5  # A forecast of fewer segments than this may be wrong about needing a key.
@@ -63,6 +63,9 @@ def splits(starts: Floats, ends: Floats, excess: Floats, samples: Floats) -> Flo
 
 
 def whole_frames(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """The first and the last that could take a key. They cross where there is none."""
+    """The first and the last whole frame inside each segment that could take a key.
+
+    Where there is none, the first comes after the last.
+    """
     gaps = key_gap(ends)
     return np.ceil(starts + gaps), np.floor(ends - gaps)
