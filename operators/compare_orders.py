@@ -1,11 +1,11 @@
 import math
-from typing import Any
 
 from bpy.types import Context, Event, Operator
 
 from ..core import RotationError
-from ..scene.animation.orders import choose_order, gimbal_margins
-from ..scene.clips.ownership import Clips
+from ..scene.animation import orders
+from ..scene.clips import ownership
+from ..scene.context import window_manager
 from ..scene.targets import active_target, quoted
 from .common import Status, poll_active, reports_errors
 
@@ -20,22 +20,23 @@ class QUATERNION_TOOLS_OT_compare_orders(Operator):
     def poll(cls, context: Context) -> bool:
         return poll_active(cls, context)
 
-    def invoke(self, context: Any, event: Event) -> Status:
+    def invoke(self, context: Context, event: Event) -> Status:
         status = self.execute(context)
         if status == {"CANCELLED"}:
             return status
-        return context.window_manager.invoke_popup(self, width=260)
+        return window_manager().invoke_popup(self, width=260)
 
     @reports_errors
     def execute(self, context: Context) -> Status:
         """Reading every clip is too slow for a redraw, so it is done here and once."""
-        target = active_target(context)
+        if (target := active_target(context)) is None:
+            raise RotationError("No object or bone is active")
         self._name, self._present = quoted(target), target.rotation_mode
         try:
-            self._margins = gimbal_margins(target, Clips())
+            self._margins = orders.gimbal_margins(target, ownership.Clips())
         except RotationError as error:
             raise RotationError(f"The margins of {self._name} are unknown, as {error}") from error
-        self._best = choose_order(self._margins, self._present)
+        self._best = orders.choose_order(self._margins, self._present)
         margins = ", ".join(f"{order} {_degrees(each)}" for order, each in self._margins.items())
         self.report(
             {"INFO"}, f"Best for {self._name}: {self._best}. Distance from gimbal lock: {margins}"
@@ -43,7 +44,8 @@ class QUATERNION_TOOLS_OT_compare_orders(Operator):
         return {"FINISHED"}
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
+        layout = self.layout
+        assert layout is not None
         layout.label(text=f"Euler orders for {self._name}", translate=False)
         layout.label(text="Least distance from gimbal lock")
         column = layout.column(align=True)

@@ -1,13 +1,11 @@
 import math
-from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from bpy.types import Context, Operator
 
 from ..core.modes import MODES
 from ..core.words import counted, listed
-from ..scene.animation.conversion import BEST_EULER, convert
-from ..scene.animation.outcome import Outcome
+from ..scene.animation import BEST_EULER, conversion
 from ..scene.targets import selected_targets
 from .common import Status, poll_changeable, progress, report
 
@@ -65,16 +63,17 @@ class QUATERNION_TOOLS_OT_convert(Operator):
         return poll_changeable(cls, context)
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
+        layout = self.layout
+        assert layout is not None
         layout.use_property_split, layout.use_property_decorate = True, False
         for name in ("mode", "keys", "tolerance", "unassigned_actions", "fix_flips"):
             row = layout.row()
             row.active = name != "tolerance" or self.keys == "FIT"
             row.prop(self, name)
 
-    def execute(self, context: Any) -> Status:
+    def execute(self, context: Context) -> Status:
         with progress(context, selected_targets(context)) as targets:
-            outcome = convert(
+            outcome = conversion.convert(
                 targets,
                 self.mode,
                 self.tolerance,
@@ -89,7 +88,7 @@ class QUATERNION_TOOLS_OT_convert(Operator):
         is_changed = outcome.converted or outcome.clips or outcome.fixed_flips
         return {"CANCELLED" if outcome.skipped and not is_changed else "FINISHED"}
 
-    def _summary(self, outcome: Outcome, noun: str) -> str:
+    def _summary(self, outcome: "conversion.ConversionReport", noun: str) -> str:
         label = _LABELS[self.mode]
         if self.mode == BEST_EULER and outcome.modes:
             orders = [f"{count:,} {order}" for order, count in outcome.modes.most_common()]
@@ -109,7 +108,7 @@ class QUATERNION_TOOLS_OT_convert(Operator):
             summary += f". Fixed {counted(outcome.fixed_flips, 'flip')}"
         return summary
 
-    def _accuracy(self, outcome: Outcome, degrees: float) -> str:
+    def _accuracy(self, outcome: "conversion.ConversionReport", degrees: float) -> str:
         if self.keys == "FIT":
             return f"worst error {degrees:.3f}°, {counted(outcome.added_keys, 'key')} added"
         place = f" at {outcome.worst_place}" if degrees >= 0.0005 else ""

@@ -12,16 +12,14 @@ from ..clips.ownership import Clips
 from ..clips.safety import check_convertible, check_rekeyable, rotation_readers
 from ..targets import Target, quoted
 from ..unkeyed import keeping_unkeyed
+from . import BEST_EULER, OWN_MODE
 from .conversion_plan import Plan, Planner, setting_aside
 from .flips import fix_flips
 from .orders import best_order
-from .outcome import Outcome
 from .rekeying import Fitting
+from .report import ConversionReport
 from .rewriting import rewrite
 from .spare_plan import plan_spare_clips
-
-BEST_EULER = "BEST_EULER"  # In place of a mode: the order farthest from gimbal lock.
-OWN_MODE = "OWN_MODE"  # And the mode that each target has.
 
 _ORDER_SETTINGS = ("euler_order", "to_euler_order", "from_rotation_mode")
 
@@ -34,45 +32,45 @@ def convert(
     unassigned: bool = True,
     keep_keys: bool = False,
     flips_first: bool = False,
-) -> Outcome:
+) -> ConversionReport:
     """Everything is checked and fitted before the first change, flips aside.
 
     A target that has the mode already gets its leftover keys converted: those on a channel that the
     mode ignores, in each clip that has no others for it. Pass `OWN_MODE` to do only that.
     """
-    outcome, plans = Outcome(), []
+    report, plans = ConversionReport(), []
     with scratch_bag() as scratch:
         fitting = Fitting(tolerance, not keep_keys, scratch)
         planner = Planner(Clips(), fitting)
         if flips_first:
             targets = list(targets)
-            _fix_flips(targets, mode, planner, outcome, unassigned=unassigned)
+            _fix_flips(targets, mode, planner, report, unassigned=unassigned)
         for target in targets:
             try:
                 wanted = target.rotation_mode if mode == OWN_MODE else mode
                 new = best_order(target, planner.clips) if mode == BEST_EULER else wanted
                 plans.append(planner.plan(target, new, leftovers=wanted == target.rotation_mode))
             except RotationError as error:
-                outcome.skipped.append(f"{quoted(target)}: {error}")
+                report.skipped.append(f"{quoted(target)}: {error}")
         spare = plan_spare_clips(planner, plans, is_wanted=unassigned)
     for reason, names in spare.left.items():
         listing = ", ".join(f'"{name}"' for name in dict.fromkeys(names))
-        outcome.warnings.append(f"Unassigned actions left behind, as {reason}: {listing}")
+        report.warnings.append(f"Unassigned actions left behind, as {reason}: {listing}")
     for plan in plans:
-        outcome.add(plan, fitting)
-    if outcome.unlocked:
-        outcome.warnings.append(f"Keys now turn locked axes: {', '.join(outcome.unlocked)}")
-    _carry_out(plans, planner.clips, bag_users() | spare.users, outcome)
-    return outcome
+        report.add(plan, fitting)
+    if report.unlocked:
+        report.warnings.append(f"Keys now turn locked axes: {', '.join(report.unlocked)}")
+    _carry_out(plans, planner.clips, bag_users() | spare.users, report)
+    return report
 
 
-def set_aside_unused_keys(targets: Iterable[Target]) -> Outcome:
+def set_aside_unused_keys(targets: Iterable[Target]) -> ConversionReport:
     """Take the keys that a target's mode ignores out of its played clips, which are backed up.
 
     Nothing moves. To bring leftover keys back to life instead, `convert` to `OWN_MODE` first.
-    The outcome's `clips` are those that lost keys, and its warnings name the backups.
+    The report's `clips` are those that lost keys, and its warnings name the backups.
     """
-    outcome, clips, readers, plans = Outcome(), Clips(), rotation_readers(), []
+    report, clips, readers, plans = ConversionReport(), Clips(), rotation_readers(), []
     for target in targets:
         bags, mode = clips.played(target), target.rotation_mode
         stale = [(bag, each) for bag in bags for each in clips.keyed(bag, unused_channels(target))]
@@ -83,18 +81,23 @@ def set_aside_unused_keys(targets: Iterable[Target]) -> Outcome:
                     Plan(target, mode, mode, edits=[setting_aside(*each) for each in stale])
                 )
         except RotationError as error:
-            outcome.skipped.append(f"{quoted(target)}: {error}")
-    _carry_out(plans, clips, bag_users(), outcome)
-    return outcome
+            report.skipped.append(f"{quoted(target)}: {error}")
+    _carry_out(plans, clips, bag_users(), report)
+    return report
 
 
 def _fix_flips(
-    targets: list[Target], mode: str, planner: Planner, outcome: Outcome, *, unassigned: bool
+    targets: list[Target],
+    mode: str,
+    planner: Planner,
+    report: ConversionReport,
+    *,
+    unassigned: bool,
 ) -> None:
     clips, found = planner.clips, []
     for target in targets:
         played = clips.played(target)
-        with suppress(RotationError):  # It is about to be skipped, with the reason.
+        with suppress(RotationError):  # Planning raises it again, and reports the reason.
             if mode != target.rotation_mode:
                 check_convertible(target, mode, played, planner.readers)
             bags = [
@@ -106,23 +109,24 @@ def _fix_flips(
                 if source.channel.mode == "QUATERNION"
             ]
             found.append((target, bags))
-    outcome.fixed_flips, skipped = fix_flips(found)
-    outcome.warnings += [f"Flips were not fixed for {each}" for each in skipped]
+    report.fixed_flips, skipped = fix_flips(found)
+    report.warnings += [f"Flips were not fixed for {each}" for each in skipped]
 
 
-def _carry_out(plans: list[Plan], clips: Clips, users: Users, outcome: Outcome) -> None:
+def _carry_out(plans: list[Plan], clips: Clips, users: Users, report: ConversionReport) -> None:
     for bag in clips.spare:
         write_notes(bag, clips.notes(bag))
     edits = [edit for plan in plans for edit in plan.edits]
     switching = [plan for plan in plans if plan.mode != plan.old_mode]
-    outcome.clips = {
+    report.clips = {
         edit.source.bag.id_data.name
         for plan in plans
         for edit in plan.edits
         if edit.source.bag in clips.spare or plan.mode == plan.old_mode
     }
-    with keeping_unkeyed() as unkeyed:  # Also with nothing to do, as this may be a redo.
-        # An unkeyed rotation moves to the new channel, where the guard would not look for it.
+    # This is needed even with nothing to convert, as a redo must get its unkeyed poses back.
+    with keeping_unkeyed() as unkeyed:
+        # An unkeyed rotation belongs on the new channel, so it is taken out and put back below.
         posed = [
             (new, quaternion_from_values(plan.values[new.name], plan.mode))
             for plan in switching
@@ -131,10 +135,10 @@ def _carry_out(plans: list[Plan], clips: Clips, users: Users, outcome: Outcome) 
         ]
         for plan in switching:
             _switch(plan)
-        outcome.added_keys, copies = rewrite(edits, clips, users)
+        report.added_keys, copies = rewrite(edits, clips, users)
     for channel, quaternion in posed:
         channel.write(nearest_values(quaternion, channel.mode, channel.read()))
-    outcome.warnings += copies
+    report.warnings += copies
 
 
 def _switch(plan: Plan) -> None:
@@ -147,6 +151,6 @@ def _switch(plan: Plan) -> None:
                 setattr(constraint, name, before)
     if plan.keeps_euler_locks:
         target.lock_rotations_4d = False
-    target.rotation_mode = plan.mode
+    target.rotation_mode = plan.mode  # type: ignore[assignment]
     for name, values in plan.values.items():
         setattr(target, name, values.tolist())

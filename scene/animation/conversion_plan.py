@@ -1,7 +1,7 @@
 """Works out all that converting a target would write, and changes nothing."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy
 import numpy as np
@@ -28,18 +28,22 @@ from ..targets import Target, check_editable
 from .new_keys import NewKeys
 from .rekeying import Fitting, Rekeyer
 
+# What an edit depends on, starting with its data path. Objects whose edits have equal signatures
+# can go on sharing a clip.
+Signature = tuple[str | float, ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Edit:
     """Takes the keys of one property out of one clip."""
 
     source: Source
-    signature: tuple[Any, ...]  # Equal for objects that can go on sharing the clip.
+    signature: Signature
 
 
 @dataclass(frozen=True, eq=False)
 class Replacement(Edit):
-    """And puts others in their place."""
+    """Takes the keys out, and puts keys for the new mode in their place."""
 
     new: Channel
     rekeyed: NewKeys
@@ -47,11 +51,13 @@ class Replacement(Edit):
 
 @dataclass(eq=False)
 class Plan:
+    """All that converting one target would write."""
+
     target: Target
     mode: str
     old_mode: str
-    values: dict[str, Floats] = field(default_factory=dict)  # By property.
-    delta: Floats | None = None  # Folded into the rotation, as the new mode has none.
+    values: dict[str, Floats] = field(default_factory=dict)  # The new pose, by property.
+    delta: Floats | None = None  # It is folded into the rotation, if the new mode has no delta.
     edits: list[Edit] = field(default_factory=list)
 
     @property
@@ -70,21 +76,21 @@ def setting_aside(bag: Bag, channel: Channel) -> Edit:
 
 
 class Planner:
-    """Its methods raise `RotationError` if the motion cannot be kept."""
+    """Makes plans. Its methods raise `RotationError` if the motion cannot be kept."""
 
     def __init__(self, clips: Clips, fitting: Fitting) -> None:
         self.clips, self.fitting, self.readers = clips, fitting, rotation_readers()
-        self._fits: dict[tuple[Any, ...], NewKeys] = {}  # Objects that share a clip share the work.
+        self._fits: dict[Hashable, NewKeys] = {}  # Objects that share a clip share the work.
 
     def plan(self, target: Target, mode: str, *, leftovers: bool) -> Plan:
-        """For the pose and the played clips. Their `leftovers` would start to move the target."""
+        """Plan the pose and the played clips. With `leftovers`, keys of earlier modes too."""
         plan, bags = Plan(target, mode, target.rotation_mode), self.clips.played(target)
         if mode != plan.old_mode:
             check_convertible(target, mode, bags, self.readers)
             self._check_nothing_wakes(plan, bags)
             _plan_pose(plan)
         elif any(has_keyed_mode(target, bag) for bag in bags):
-            return plan  # Each kind of key may have its turn.
+            return plan  # With a keyed mode, no keys are leftovers: each kind plays at some time.
         for bag in bags:
             plan.edits += self.edits(plan, bag, leftovers=leftovers)
         if mode == plan.old_mode and plan.edits:
@@ -110,7 +116,7 @@ class Planner:
         return [channel for channel in keyed if channel.name in unused]
 
     def _check_nothing_wakes(self, plan: Plan, bags: list[Bag]) -> None:
-        """Beside live keys, unused ones are stale. Alone, they may be all the animation."""
+        """Refuse to drop unused keys if there are no others, as they may be all the animation."""
         if any(self.clips.keyed(bag, channels(plan.target)) for bag in bags):
             return
         for bag in bags:

@@ -2,43 +2,44 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+from bpy.types import FCurve
 
 from ...core.checks import Floats
 from ...core.keys.sampling import Motion
 from ...core.quaternion import angle_between_units
-from ..clips.curves import Curves, Span
+from ..clips.curves import Curves, Span, cycles_of
 
 _CYCLES_SETTINGS = (
     *("mode_before", "mode_after", "cycles_before", "cycles_after", "mute", "use_influence"),
     *("influence", "use_restricted_range", "frame_end", "frame_start", "blend_in", "blend_out"),
 )
-_MOST_CYCLES = 36  # Enough for a whole turn in steps of ten degrees.
+_MOST_CYCLES = 36  # This is enough for a whole turn in steps of ten degrees.
 
 
-class Ending(NamedTuple):
-    extrapolation: str = "CONSTANT"
-    cycles: dict[str, Any] | None = None
+class Extrapolation(NamedTuple):
+    mode: Literal["CONSTANT", "LINEAR"] = "CONSTANT"
+    cycles: dict[str, object] | None = None  # The settings of a Cycles modifier, by name.
 
-    def apply(self, curve: Any) -> None:
-        curve.extrapolation = self.extrapolation
+    def apply(self, curve: FCurve) -> None:
+        curve.extrapolation = self.mode
         if self.cycles is not None:
             modifier = curve.modifiers.new("CYCLES")
-            # Twice, because each end of a restricted range limits the other.
+            # Everything is set twice, because each end of a restricted range limits the other.
             for name, value in [*self.cycles.items()] * 2:
                 setattr(modifier, name, value)
 
 
-def ending_of(curves: Curves) -> Ending:
-    """That of the first curve to have one."""
+def extrapolation_of(curves: Curves) -> Extrapolation:
+    """The Cycles of the first curve that has any, or else Linear if any curve has that."""
     for curve in curves.values():
         for modifier in curve.modifiers:
             settings = {name: getattr(modifier, name) for name in _CYCLES_SETTINGS}
-            return Ending(curve.extrapolation, settings)
+            return Extrapolation(curve.extrapolation, settings)
     is_linear = any(curve.extrapolation == "LINEAR" for curve in curves.values())
-    return Ending("LINEAR" if is_linear else "CONSTANT")
+    return Extrapolation("LINEAR" if is_linear else "CONSTANT")
 
 
 def probe_times(span: Span) -> Floats:
@@ -47,9 +48,9 @@ def probe_times(span: Span) -> Floats:
     return np.stack([span[0] - distances, span[1] + distances])
 
 
-def repeating_endings(
+def longer_cycles(
     curves: Curves, motion: Motion, span: Span, tolerance: float
-) -> Iterator[tuple[Span, Ending]]:
+) -> Iterator[tuple[Span, Extrapolation]]:
     """Longer spans after which the rotation itself repeats, though its old values may not."""
     probes = probe_times(span)
     rotations = [motion.at(side) for side in probes]
@@ -58,20 +59,20 @@ def repeating_endings(
     expected = motion.at(inside)
     for period in _periods(curves, span):
         if angle_between_units(motion.at(inside + period), expected).max() <= tolerance / 20:
-            # Twice round brings a quaternion back to its own sign.
+            # A quaternion needs two whole turns to come back to its own sign.
             for turns, repeat in ((1, "REPEAT_OFFSET"), (2, "REPEAT_OFFSET"), (1, "REPEAT")):
                 before, after = (repeat if side else "NONE" for side in moves)
-                cycles = {"mode_before": before, "mode_after": after}
-                yield (span[0], span[0] + turns * period), Ending(cycles=cycles)
+                cycles: dict[str, object] = {"mode_before": before, "mode_after": after}
+                yield (span[0], span[0] + turns * period), Extrapolation(cycles=cycles)
             return
 
 
-def repeated_times(curve: Any, times: Floats, span: Span) -> Floats:
+def repeated_times(curve: FCurve, times: Floats, span: Span) -> Floats:
     """Where the curve's Cycles modifier puts copies of its keys, within the span."""
     first, length = times[0], times[-1] - times[0]
-    if not curve.modifiers or not length:
+    if not (modifier := cycles_of(curve)) or not length:
         return np.empty(0)
-    modifier, copies = curve.modifiers[0], [np.empty(0)]
+    copies = [np.empty(0)]
     for cycle in range(
         math.floor((span[0] - first) / length), math.ceil((span[1] - first) / length)
     ):
@@ -86,7 +87,7 @@ def repeated_times(curve: Any, times: Floats, span: Span) -> Floats:
 def _periods(curves: Curves, span: Span) -> Iterator[float]:
     length = span[1] - span[0]
     for curve in curves.values():
-        first, last = curve.range()
+        first, last = curve.range()[:]
         slope = abs(curve.evaluate(last + 1000) - curve.evaluate(last)) / 1000
         if curve.modifiers and last > first:
             period = last - first

@@ -1,9 +1,10 @@
 """Finds and mends neighbouring quaternion keys that take the long way round."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import FCurve
 
 from ...core import RotationError
 from ...core.checks import Floats, dot
@@ -16,6 +17,7 @@ from ..clips.curves import (
     POINTS,
     Curves,
     add_keys,
+    cycles_of,
     evaluate,
     group_name,
     read_numbers,
@@ -55,7 +57,7 @@ def find_flips(target: Target, bags: list[Bag]) -> Iterator[Flips]:
 def check_mendable(flips: Flips, readers: Readers | None = None) -> None:
     """Raises `RotationError` with the reason why `mend` must not be called."""
     check_key_edit(flips.channel, flips.bag, readers or {}, signs_only=True)
-    for modifier in (each for curve in flips.curves.values() for each in curve.modifiers):
+    for modifier in filter(None, map(cycles_of, flips.curves.values())):
         repeats = (modifier.mode_before, modifier.mode_after)
         if "REPEAT_OFFSET" in repeats and flips.signs[-1] < 0:
             raise RotationError("it repeats with offset, which negating its last key would change")
@@ -126,7 +128,7 @@ def _flips_in(bag: Bag, channel: Channel) -> Flips | None:
     return Flips(bag, channel, curves, times, values, signs)
 
 
-def _key_at(curve: Any, times: Floats, values: Floats) -> None:
+def _key_at(curve: FCurve, times: Floats, values: Floats) -> None:
     own, interpolations = read_points(curve)[:, 0], read_numbers(curve, "interpolation")
     after = own.searchsorted(times - 0.01)
     missing = np.abs(own.take(after, mode="clip") - times) > 0.01

@@ -15,7 +15,7 @@ from ..clips.safety import is_driven
 from ..targets import Target
 
 _ABOUT_AS_GOOD = math.radians(5)
-_LARGEST_STEP = math.radians(2)  # A margin is off by half of this at most.
+_LARGEST_STEP = math.radians(2)  # Samples lie this close, so a margin is off by 1° at most.
 
 
 def gimbal_margins(target: Target, clips: Clips) -> dict[str, float]:

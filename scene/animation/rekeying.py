@@ -11,26 +11,36 @@ from ...core.keys.sampling import Motion, Samples, as_frames, key_gap, keyable, 
 from ...core.modes import continuous_values, nearest_values, starting_values
 from ...core.quaternion import angle_between_units
 from ..clips.actions import Bag
-from ..clips.curves import FREE_HANDLE, Curves, corner_times, evaluate
-from .extrapolation import Ending, Span, ending_of, probe_times, repeated_times, repeating_endings
-from .handles import restore_handle_types
-from .key_table import KeyTable
-from .new_keys import NewKeys, carried_keys, fitted_keys
-from .old_keys import OldKeys
+from ..clips.curves import FREE_HANDLE, Curves, Span, corner_times, evaluate
+from .extrapolation import (
+    Extrapolation,
+    extrapolation_of,
+    longer_cycles,
+    probe_times,
+    repeated_times,
+)
+from .new_keys import NewKeys, carried_keys, fitted_keys, restore_handle_types
+from .old_keys import KeyTable, OldKeys
 
-_NEAR_MISS = 2  # In tolerances. If the best handles miss by more, so will the animator's.
+# If the best handles miss by more than this many tolerances, the animator's will miss too.
+_NEAR_MISS = 2
 
 
 class Fitting(NamedTuple):
     tolerance: float
     adds_keys: bool
-    scratch: Bag  # Where Blender plays curves on trial.
+    scratch: Bag  # Blender plays curves on trial in this bag.
 
 
 class Rekeyer:
     def __init__(self, curves: Curves, motion: Motion, mode: str, fitting: Fitting) -> None:
-        self.curves, self.mode, self.fitting, self.ending = curves, mode, fitting, ending_of(curves)
-        self.old = OldKeys(curves, goes_on=self.ending != Ending())
+        self.curves, self.mode, self.fitting, self.extrapolation = (
+            curves,
+            mode,
+            fitting,
+            extrapolation_of(curves),
+        )
+        self.old = OldKeys(curves, goes_on=self.extrapolation != Extrapolation())
         self.motion = self.old.faster(motion)
         times = np.unique(self.old.points[:, 0])
         self.times = times[keyable(times)]
@@ -45,32 +55,32 @@ class Rekeyer:
         fitter = self._fitter(table)
         if not self.fitting.adds_keys:
             return self._carry(fitter, played)
-        if self._may_need_no_help(fitter):
+        if self._may_carry_over(fitter):
             keys = self._carry(fitter, span)
-            if keys.error <= fitter.goal and self._holds_beyond(keys):
+            if keys.error <= fitter.goal and self._follows_outside(keys):
                 return keys
-        if self._holds_beyond(keys := self._fit(table, fitter, self.ending)):
+        if self._follows_outside(keys := self._fit(table, fitter, self.extrapolation)):
             return keys
-        for longer, repeat in repeating_endings(self.curves, self.motion, span, tolerance):
-            if self._holds_beyond(keys := self._fit_over(longer, repeat)):
+        for longer, repeat in longer_cycles(self.curves, self.motion, span, tolerance):
+            if self._follows_outside(keys := self._fit_over(longer, repeat)):
                 return keys
         moving = self._moving_part(span, played)
-        keys = self._fit_over(moving, Ending())
-        keys.cut_to = None if self._holds_beyond(keys) else moving
+        keys = self._fit_over(moving, Extrapolation())
+        keys.cut_to = None if self._follows_outside(keys) else moving
         return keys
 
     def _still(self) -> NewKeys:
-        """For curves that never move, as most of a rig's do in most clips."""
+        """A quick path for curves that never move, as most of a rig's do in most clips."""
         old, table = self.table.values[0], self.table
         near = starting_values(old, self.motion.mode, self.mode)
         values = nearest_values(self.motion.quaternions(old), self.mode, near)
         values = np.tile(values, (len(self.times), 1))
-        return carried_keys(table, self.motion, self.mode, values, self.ending)
+        return carried_keys(table, self.motion, self.mode, values, self.extrapolation)
 
     def _table(self, span: Span) -> KeyTable:
-        """At the times of the keys, and wherever else within the span the motion has a corner."""
+        """A table at the times of the keys, and of any other corner of the motion in the span."""
         times, extra = self.times, [each for each in span if each not in self.times[[0, -1]]]
-        if self.ending.cycles is not None or self.old.is_eased.any():
+        if self.extrapolation.cycles is not None or self.old.is_eased.any():
             for curve, own in zip(self.curves.values(), self.old.own_times):
                 extra += [*repeated_times(curve, own, span), *corner_times(curve, own)]
         if not extra:
@@ -82,13 +92,16 @@ class Rekeyer:
 
     def _fitter(self, table: KeyTable) -> Fitter:
         outline = table.outline()
-        if self.ending.extrapolation == "LINEAR":  # Only Bezier keys can aim it.
+        if self.extrapolation.mode == "LINEAR":  # Only a Bezier key can set its direction.
             outline.styles[:1][outline.styles[:1] == LINEAR] = BEZIER
         near = starting_values(table.values[0], self.motion.mode, self.mode)
         return Fitter(self.motion, outline, self.mode, near, self.fitting.tolerance)
 
-    def _may_need_no_help(self, fitter: Fitter) -> bool:
-        """Between Euler orders, curves that a fit cannot match may not have to change at all."""
+    def _may_carry_over(self, fitter: Fitter) -> bool:
+        """Whether the old keys may meet the tolerance as they are, which is then worth a trial.
+
+        Between Euler orders, even curves that no fit can match may not have to change at all.
+        """
         if len(self.times) == 1 or self.old.is_eased.any():
             return True
         is_same_size = len(fitter.track.values) == self.table.values.shape[1]
@@ -104,11 +117,11 @@ class Rekeyer:
         """The old keys and no others, with their drift over themselves and the frames played."""
         track = fitter.track
         values = values_at_keys(track, self.times)
-        keys = carried_keys(self.table, self.motion, self.mode, values, self.ending)
+        keys = carried_keys(self.table, self.motion, self.mode, values, self.extrapolation)
         trial = self._play(keys)
         found = [drift(self.motion, trial, track.times, track.quaternions.T)]
         for edges in ((played[0], self.times[0]), (self.times[-1], played[1])):
-            if self.ending != Ending() and edges[0] < edges[1]:
+            if self.extrapolation != Extrapolation() and edges[0] < edges[1]:
                 times = self._table(edges).times
                 times = times[(times >= edges[0]) & (times <= edges[1])]
                 beyond = Samples(self.motion, times, np.ones(len(times) - 1, bool))
@@ -116,19 +129,19 @@ class Rekeyer:
         keys.error, keys.worst_frame = max(found)
         return keys
 
-    def _fit_over(self, span: Span, ending: Ending) -> NewKeys:
+    def _fit_over(self, span: Span, extrapolation: Extrapolation) -> NewKeys:
         table = self._table(span)
-        return self._fit(table, self._fitter(table), ending)
+        return self._fit(table, self._fitter(table), extrapolation)
 
-    def _fit(self, table: KeyTable, fitter: Fitter, ending: Ending) -> NewKeys:
+    def _fit(self, table: KeyTable, fitter: Fitter, extrapolation: Extrapolation) -> NewKeys:
         if len(table.times) == 1:
-            return carried_keys(table, self.motion, self.mode, fitter.track.values.T, ending)
+            return carried_keys(table, self.motion, self.mode, fitter.track.values.T, extrapolation)
         segments = fitter.fit()
-        keys = fitted_keys(table, segments, ending)
+        keys = fitted_keys(table, segments, extrapolation)
         keys.added = len(keys.times) - len(self.times)
         wanted = np.full((2, len(keys.times)), -1)
         wanted[:, keys.times.searchsorted(table.times)] = table.handle_types(table.key_leaders)
-        if ending.extrapolation == "LINEAR":
+        if extrapolation.mode == "LINEAR":
             self._aim_outer_handles(keys)
             wanted[:, [0, -1]] = FREE_HANDLE
         restore_handle_types(
@@ -154,9 +167,9 @@ class Rekeyer:
                 edges[side] = (min, max)[side](span[side], played[side])
         return edges[0], edges[1]
 
-    def _holds_beyond(self, keys: NewKeys) -> bool:
+    def _follows_outside(self, keys: NewKeys) -> bool:
         """Whether the new curves follow the old outside their keys. If so, that error counts."""
-        if self.ending == Ending():
+        if self.extrapolation == Extrapolation():
             return True
         probes = probe_times((keys.times[0], keys.times[-1])).ravel()
         error = angle_between_units(self._play(keys).at(probes), self.motion.at(probes)).max()
@@ -165,6 +178,6 @@ class Rekeyer:
         return bool(holds)
 
     def _play(self, keys: NewKeys) -> Motion:
-        """By Blender itself, until the next trial."""
+        """The motion that Blender gives the keys. It is valid until the next trial."""
         curves = keys.write(self.fitting.scratch, "trial")
         return Motion(partial(evaluate, curves, keys.values[:, 0]), self.mode)

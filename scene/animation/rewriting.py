@@ -1,7 +1,6 @@
 """Carries out the planned edits of curves, on a copy where a clip has other users."""
 
 from collections import defaultdict
-from typing import Any
 
 from bpy.types import Object
 
@@ -10,15 +9,15 @@ from ..clips.actions import Bag, Users, back_up, copy_for, curves_at, is_muted
 from ..clips.curves import group_name
 from ..clips.notes import read_notes, write_notes
 from ..clips.ownership import Clips
-from .conversion_plan import Edit, Replacement
+from .conversion_plan import Edit, Replacement, Signature
 
 
 def rewrite(edits: list[Edit], clips: Clips, users: Users) -> tuple[int, list[str]]:
-    """Returns the number of key times added, and a word on each copy and backup."""
+    """Returns the number of key times added, and a message for each copy and backup."""
     by_owner: dict[tuple[Bag, Object], list[Edit]] = defaultdict(list)
     for edit in edits:
         by_owner[edit.source.bag, edit.source.channel.target.id_data].append(edit)
-    sharers: dict[tuple[Bag, frozenset[Any]], list[Object]] = defaultdict(list)
+    sharers: dict[tuple[Bag, frozenset[Signature]], list[Object]] = defaultdict(list)
     for (bag, owner), its_edits in by_owner.items():
         sharers[bag, frozenset(edit.signature for edit in its_edits)].append(owner)
         users[bag].add(owner)

@@ -1,9 +1,9 @@
 """Decides which spare clips are converted along with the targets, and which are left behind."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...core import RotationError
 from ...core.euler import EULER_ORDERS
@@ -11,7 +11,7 @@ from ..channels import Channel
 from ..clips.actions import Users
 from ..clips.ownership import Clips, Source
 from ..clips.spare import SpareClip
-from ..targets import is_bone, quoted
+from ..targets import find_bone, quoted
 from .conversion_plan import Edit, Plan, Planner
 
 _NOT_ASKED = "Unassigned Actions is off"
@@ -19,7 +19,7 @@ _NOT_PLAIN = "they could be another object's (assign one, then convert again)"
 
 
 class SparePlan(NamedTuple):
-    users: Users  # For each clip to be converted, all that it works for now.
+    users: Users  # For each clip to be converted, the objects that could play it now.
     left: dict[str, list[str]]  # The names of the clips left behind, by the reason.
 
 
@@ -43,7 +43,7 @@ def plan_spare_clips(planner: Planner, plans: list[Plan], *, is_wanted: bool) ->
         edits, reasons = _edits(planner, clip, its_plans) if is_wanted else ({}, [])
         if its_plans and not is_wanted:
             reasons = [_NOT_ASKED]
-            if not any(is_bone(plan.target) for plan in its_plans):
+            if not any(isinstance(plan.target, PoseBone) for plan in its_plans):
                 # Once its mode has changed, nothing else may tell that the clip is this object's.
                 clips.notes(bag).owners = sorted(owner.name for owner in clip.owners)
         for reason in reasons:
@@ -98,7 +98,9 @@ def _plays(clips: Clips, candidate: Object, source: Source) -> bool:
     return clips.notes(source.bag).allow(source.bag, channel)
 
 
-def _same_channel(owner: Any, channel: Channel) -> Channel | None:
-    """That of another object, or of its bone of the same name, in the mode that it has."""
-    target = owner.pose.bones.get(channel.target.name) if is_bone(channel.target) else owner
+def _same_channel(owner: Object, channel: Channel) -> Channel | None:
+    """The same channel of another object or its bone of that name, in the mode that it has."""
+    target = (
+        find_bone(owner, channel.target.name) if isinstance(channel.target, PoseBone) else owner
+    )
     return Channel(target, target.rotation_mode, channel.is_delta) if target else None

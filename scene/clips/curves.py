@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from bpy.types import FCurve
+from bpy.types import FCurve, FModifierCycles
 
 from ...core.checks import Floats, Ints
 from ...core.keys import fitting
@@ -74,6 +74,10 @@ def evaluate(curves: Curves, unkeyed: Floats, times: Floats) -> Floats:
         curve = curves.get(index)
         row[:] = list(map(curve.evaluate, frames)) if curve else unkeyed[index]
     return values.T
+
+
+def cycles_of(curve: FCurve) -> FModifierCycles | None:
+    return next((each for each in curve.modifiers if isinstance(each, FModifierCycles)), None)
 
 
 def is_locked(curve: FCurve) -> bool:

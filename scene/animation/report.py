@@ -6,35 +6,38 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...core.checks import Floats
+from ...core.euler import EULER_ORDERS
 from ...core.keys.fitting import CONSTANT
-from ...core.modes import quaternion_from_values
+from ...core.modes import continuous_values, quaternion_from_values, rest_values
 from ...core.words import listed
 from ..clips.curves import read_numbers, read_points
 from ..targets import quoted
 from .conversion_plan import Plan, Replacement
 from .flips import Flips, find_flips
-from .locks import locked_axes_set_moving
 from .rekeying import Fitting
+
+_NO_MOTION = math.radians(0.1)
 
 
 @dataclass
-class Outcome:
+class ConversionReport:
     modes: Counter[str] = field(default_factory=Counter)  # How many targets changed to each.
-    clips: set[str] = field(default_factory=set)  # The spare and leftover ones that were converted.
-    error: float | None = None  # Radians, the worst measured. None without animation.
+    clips: set[str] = field(default_factory=set)  # The spare and leftover clips converted.
+    error: float | None = None  # The worst that was measured, in radians, if anything is keyed.
     worst_place: str = ""
     added_keys: int = 0
     fixed_flips: int = 0
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    unlocked: list[str] = field(default_factory=list)  # Whose keys now turn a locked axis.
+    unlocked: list[str] = field(default_factory=list)  # Targets whose keys now turn a locked axis.
 
     @property
     def converted(self) -> int:
         return self.modes.total()
 
     def add(self, plan: Plan, fitting: Fitting) -> None:
-        """Before the plan is carried out."""
+        """Count a plan and warn of its side effects. Call it before the plan is carried out."""
         if plan.mode != plan.old_mode:
             self.modes[plan.mode] += 1
         if not (edits := plan.replacements):
@@ -42,10 +45,10 @@ class Outcome:
         name = quoted(plan.target)
         for edit in edits:
             self.warnings += _doubts(edit, name)
-        if axes := locked_axes_set_moving(plan):
+        if axes := _locked_axes_set_moving(plan):
             self.unlocked.append(f"{name} ({', '.join(axes)})")
         edits.sort(key=lambda edit: edit.rekeyed.error)
-        # The rotation's and the delta's can add up.
+        # The errors of the rotation and of the delta rotation can add up.
         error = sum({edit.new.is_delta: edit.rekeyed.error for edit in edits}.values())
         frame, clip = round(edits[-1].rekeyed.worst_frame, 1), edits[-1].source.bag.id_data.name
         place = f'frame {frame:zg} of "{clip}"'
@@ -87,3 +90,35 @@ def _swings(flips: Flips) -> list[str]:
         before = read_points(curve)[:, 0].searchsorted(flips.times[:-1], "right") - 1
         glides |= read_numbers(curve, "interpolation")[np.maximum(before, 0)] != CONSTANT
     return [f"{each:g}" for each in np.intersect1d(flips.frames, flips.times[1:][moves & glides])]
+
+
+def _locked_axes_set_moving(plan: Plan) -> list[str]:
+    """The locked axes that the plan puts motion on. Locks stop the hand, but not keys.
+
+    An axis that moved about as much before does not count.
+    """
+    target = plan.target
+    edits = [edit for edit in plan.replacements if not edit.new.is_delta]
+    locks = {"W": target.lock_rotation_w, **dict(zip("XYZ", target.lock_rotation))}
+    if not edits or not any(locks.values()):
+        return []
+    values = np.vstack([edit.rekeyed.values.T for edit in edits])
+    quaternions = quaternion_from_values(values, plan.mode)
+    was_4d = target.lock_rotations_4d
+    before = _spans(quaternions, plan.old_mode, is_4d=was_4d)
+    after = _spans(quaternions, plan.mode, is_4d=was_4d and not plan.keeps_euler_locks)
+    return [
+        axis
+        for axis, span in after.items()
+        if locks[axis] and span > 2 * before.get(axis, 0) + _NO_MOTION
+    ]
+
+
+def _spans(quaternions: Floats, mode: str, *, is_4d: bool) -> dict[str, float]:
+    """How far each of the values that locks hold moves, in radians or about so."""
+    if mode not in EULER_ORDERS and not is_4d:
+        mode = "XYZ"  # Blender then locks these Euler angles.
+    spans = np.ptp(continuous_values(quaternions, mode, rest_values(mode)), axis=0)
+    if mode == "QUATERNION":
+        spans *= 2
+    return dict(zip("XYZ" if mode in EULER_ORDERS else "WXYZ", spans.tolist()))
