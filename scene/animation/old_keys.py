@@ -117,7 +117,7 @@ class KeyTable:
         self.way_leaders = np.where(is_moving, moves[:, 1:].argmax(axis=0), self.key_leaders)
 
     def key_types(self) -> Ints:
-        """The type of key for each time. Any other wins over the plain Keyframe, which is 0."""
+        """The type of key for each time. Other types win over the plain Keyframe, which is 0."""
         types = np.where(self.is_keyed, self.old.read("type", np.int32)[self.keys], -1).max(axis=0)
         return np.where(types < 0, GENERATED_KEY, types)
 
