@@ -6,20 +6,21 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import ID, Bone, Constraint, Scene
 
 from ...core import RotationError
+from ...core.console import FindingRecord
 from ..matrices import set_frame, update
 from ..targets import with_bones
 from .auditing import audit, scene_frames
 from .findings import Finding
 
 
-def audit_file(path: str, frames: range | str | None) -> list[dict[str, Any]]:
-    """The findings in every scene, as JSON takes them. `frames` may be "scene" for each one's."""
-    records: dict[tuple[Any, ...], dict[str, Any]] = {}
+def audit_file(path: str, frames: range | str | None) -> list[FindingRecord]:
+    """The findings in every scene, ready for JSON. The `frames` "scene" are each scene's own."""
+    records: dict[tuple[object, ...], FindingRecord] = {}
     with _quiet():
         _open(path)
         for scene in sorted(bpy.data.scenes, key=lambda each: each != bpy.context.scene):
@@ -51,7 +52,7 @@ def _open(path: str) -> None:
 
 def _mend_names() -> None:
     """Python cannot read a name that is not UTF-8, so its bytes are spelt out."""
-    named: list[Any] = [*bpy.data.scenes, *bpy.data.actions, *bpy.data.objects]
+    named: list[ID | Bone | Constraint] = [*bpy.data.scenes, *bpy.data.actions, *bpy.data.objects]
     named += [bone for armature in bpy.data.armatures for bone in armature.bones]
     for owner in bpy.data.objects:
         named += [each for target in with_bones(owner) for each in target.constraints]
@@ -65,7 +66,7 @@ def _mend_names() -> None:
             each.name = name
 
 
-def _record(finding: Finding, scene_name: str) -> dict[str, Any]:
+def _record(finding: Finding, scene_name: str) -> FindingRecord:
     return {
         "scene": scene_name,
         "object": finding.object_name,
@@ -80,7 +81,7 @@ def _record(finding: Finding, scene_name: str) -> dict[str, Any]:
     }
 
 
-def _enable_everything(scene: Any) -> None:
+def _enable_everything(scene: Scene) -> None:
     """Blender evaluates no disabled object, but an exporter may still write it."""
     for data in (*scene.objects, *scene.collection.children_recursive):
         if data.hide_viewport:

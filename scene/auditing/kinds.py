@@ -1,37 +1,17 @@
-"""The kinds of fault, and the records that the audit keeps of them."""
+"""The audit's record of one fault, and the groups of faults that share a cause."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from bpy.types import Object
 
 from ...core import RotationError
-from ...core.console import SEVERITIES
-from ..faults import Cause, Tracer
-from ..targets import Target, is_bone
-
-
-class Kind(NamedTuple):
-    label: str
-    severity: str  # The usual one. Some faults in keys are milder.
-
-
-# A finding lists its kinds in this order.
-KINDS = {
-    "NOT_FINITE": Kind("Not finite", "ERROR"),
-    "COLLAPSED": Kind("Collapsed", "NOTE"),
-    "FLATTENED": Kind("Flattened", "WARNING"),
-    "SHEARED": Kind("Sheared", "NOTE"),
-    "MIRRORED": Kind("Mirrored", "NOTE"),
-    "UNCHECKED": Kind("Unchecked", "WARNING"),
-    "ZERO_QUATERNION": Kind("Zero quaternion", "WARNING"),
-    "NON_UNIT_QUATERNION": Kind("Non-unit quaternion", "WARNING"),
-    "SIGN_FLIP": Kind("Sign flip", "ERROR"),
-    "UNUSED_KEYS": Kind("Unused keys", "ERROR"),
-    "BREAKS_ON_EXPORT": Kind("Breaks on export", "ERROR"),
-    "EULER_JUMP": Kind("Euler jump", "ERROR"),
-    "GIMBAL_LOCK": Kind("Gimbal lock", "WARNING"),
-}
+from ...core.console import SEVERITIES, Severity
+from ..faults import Cause, Flaw, Kind
+from ..targets import Target, bone_name_of, owner_of
+from .snapshots import Snapshot
 
 
 @dataclass(eq=False)
@@ -39,27 +19,37 @@ class Fault:
     """One kind of fault on one target."""
 
     target: Target
-    kind: str
-    severity: str
+    kind: Kind
+    severity: Severity
     frame: float
-    tracer: Tracer | None = None  # For a fault in a matrix,
-    text: str = ""  # or else what is wrong.
-    advice: str = ""  # Unless it follows from the cause.
-    culprit: Target = None  # Unless that is traced, or is the target's object.
-    distance: float = 0.0
-    excess: float = 0.0  # Ranks those that have no distance.
-    has_scene_frame: bool = True  # Or else `frame` is that of a clip which plays elsewhere.
-    instancer: Any = None  # What shows the target, if it is not itself in the scene.
+    # The cause, if the check knows it. Otherwise this is the snapshot to trace it in, later.
+    origin: Cause | Snapshot
+    text: str = ""  # What is wrong. A traced cause puts itself into words.
+    advice: str = ""  # What to do, for a fault that has no repair.
+    distance: float = 0.0  # How far an export moves the target.
+    excess: float = 0.0  # How bad it is otherwise. This ranks the faults that have no distance.
+    has_scene_frame: bool = True  # False if `frame` counts in a clip that is not the active one.
+    instancer: Object | None = None  # What shows the target, if it is not in the scene itself.
 
     @cached_property
     def cause(self) -> Cause:
-        """Faults of one kind in a rig's keys share a cause, so that they are mended together."""
-        if self.tracer:
-            try:
-                return self.tracer.cause(self.target, self.kind)
-            except RotationError:
-                return Cause(self.target, "transform")
-        return Cause(self.culprit or self.target.id_data, self.kind)
+        if isinstance(self.origin, Cause):
+            return self.origin
+        try:
+            return self.origin.cause(self.target, self.kind)
+        except RotationError:
+            return Cause(self.target, Flaw.NOT_FINITE)
+
+    @property
+    def is_own_cause(self) -> bool:
+        """True for a bone with faulty keys, although it is grouped under its rig."""
+        return isinstance(self.origin, Cause) and self.origin.flaw is not Flaw.EXPORTER_HABIT
+
+    tracer = culprit = property(lambda self: not self.is_own_cause)  # Old name.
+
+    @property
+    def label(self) -> str:
+        return self.kind.replace("NON_", "NON-").replace("_", " ").capitalize()
 
     @property
     def in_words(self) -> str:
@@ -71,10 +61,12 @@ class Fault:
         return SEVERITIES.index(self.severity), -self.distance, -self.excess
 
 
-def keep_worst(worst: dict[int, Fault], row: int, fault: Fault) -> None:
-    """By distance, if it has any. Noise picks no later frame."""
-    if fault.distance > (worst[row].distance + 1e-6 if row in worst else 0):
-        worst[row] = fault
+KINDS = {k: Fault(*[None, k, None, 0, None]) for k in Kind.__args__}  # type: ignore  # Old name.
+
+
+def in_owner(target: Target, flaw: Flaw) -> Cause:
+    """Blames the target's object, so that a rig's bones share one row and one repair."""
+    return Cause(owner_of(target), flaw)
 
 
 class Group(NamedTuple):
@@ -85,16 +77,15 @@ class Group(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The same in a later audit, even if the object has been renamed."""
+        """Identifies the same cause in a later audit, even if the object has been renamed."""
         culprit = self.cause.culprit
-        bone_name = culprit.name if is_bone(culprit) else ""
-        return f"{culprit.id_data.session_uid} {self.cause.thing} {bone_name}"
+        return f"{owner_of(culprit).session_uid} {self.cause.flaw.name} {bone_name_of(culprit)}"
 
 
 def grouped(faults: Iterable[Fault]) -> list[Group]:
-    """The worst first."""
-    groups: dict[Any, Group] = {}
+    """The worst group comes first."""
+    groups: dict[tuple[Target, Flaw], Group] = {}
     for fault in sorted(faults, key=lambda each: each.rank):
         cause = fault.cause
-        groups.setdefault((cause.culprit, cause.thing), Group(cause, [])).faults.append(fault)
+        groups.setdefault((cause.culprit, cause.flaw), Group(cause, [])).faults.append(fault)
     return list(groups.values())

@@ -1,140 +1,62 @@
-"""Applies the cures, and takes back any that moves something."""
+"""Audits and repairs in turn, until nothing more can be repaired."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
-
-import bpy
-import numpy as np
 from bpy.types import Object
 
 from ...core import RotationError
-from ..matrices import set_frame, update
-from ..targets import Target, quoted
+from ..targets import quoted
 from ..unkeyed import keeping_unkeyed
+from .advice import advise
 from .auditing import audit
-from .cures import KEY_CURES, PLACEMENT_CURES, Cure, advice_for, cure_for, patients
+from .file_index import FileIndex
 from .findings import groups_of
-from .hierarchy import Hierarchy
 from .kinds import Group
-from .snapshots import Recorder, Snapshot
-from .survey import Change, Outcome, Survey
-
-_MOST_MOVEMENT = 1e-4  # Of a target's size.
-_MOST_FRAMES = 500  # That are played to prove it, spread over the range.
-
-Job = tuple[Cure, Target]
+from .repairs import REPAIRS, repair_for
+from .repairs.base import Repair, RepairReport
 
 
-def repair(objects: list[Object], frames: list[float], only: str = "") -> Outcome:
-    """Cure the causes of the objects' faults, or only the one with that key.
+def repair(objects: list[Object], frames: list[float], only: str = "") -> RepairReport:
+    """Repair the causes of the objects' faults, or only the group whose key is `only`.
 
-    One fault can hide another, so it audits again until there is nothing new to cure.
+    One fault can hide another, so it audits again until there is nothing new to repair.
     """
-    outcome = Outcome()
+    report = RepairReport()
     tried: set[str] = set()
     while True:
         found = groups_of(audit(objects, frames=frames))
         groups = [each for each in found if each.key not in tried and only in ("", each.key)]
-        count = len(outcome.done)
-        _cure(groups, frames, outcome)
+        count = len(report.done)
+        for kind in REPAIRS:
+            if its_groups := [group for group in groups if repair_for(group) is kind]:
+                # Each gets a fresh index, as the one before may have copied clips.
+                _apply(kind(FileIndex()), its_groups, frames, report)
         tried.update(group.key for group in groups)
         if only:
-            return outcome
-        if len(outcome.done) == count:
-            _name_what_is_left(found, outcome)
-            return outcome
+            return report
+        if len(report.done) == count:
+            _name_what_is_left(found, report)
+            return report
 
 
-def _name_what_is_left(groups: list[Group], outcome: Outcome) -> None:
-    """Or the report would read as if all were well."""
-    survey = Survey()
-    left = [group for group in groups if group.faults[0].severity != "NOTE"]
-    incurable = [
-        f"No safe cure for {quoted(group.cause.culprit)}. {advice_for(group, survey)}"
-        for group in left
-        if cure_for(group) is None
-    ]
-    outcome.skipped[:0] = dict.fromkeys(incurable)
-    if left and not outcome.skipped:
-        outcome.skipped.append(f"{quoted(left[0].cause.culprit)} is still faulty: see the audit")
-
-
-def _cure(groups: list[Group], frames: list[float], outcome: Outcome) -> None:
-    survey = Survey()
-    ready: dict[Cure, list[Target]] = defaultdict(list)
-    for group in groups:
-        if (cure := cure_for(group)) is None:
-            continue
-        for target in patients(group):
-            try:
-                cure.check(target, survey)
-                ready[cure].append(target)
-            except RotationError as error:
-                outcome.skipped.append(f"Skipped {quoted(target)}: {error}")
-    if jobs := [(cure, target) for cure in PLACEMENT_CURES.values() for target in ready[cure]]:
+def _apply(repair: Repair, groups: list[Group], frames: list[float], report: RepairReport) -> None:
+    ready = []
+    for target in (each for group in groups for each in repair.targets(group)):
+        try:
+            repair.check(target)
+            ready.append(target)
+        except RotationError as error:
+            report.skip(target, error)
+    if ready:
         with keeping_unkeyed():
-            _apply_proven(jobs, _Proof(frames), survey, outcome)
-    for cure in KEY_CURES.values():
-        if ready[cure]:
-            with keeping_unkeyed():
-                cure.apply(ready[cure], Survey(), outcome)  # The last cure may have copied clips.
+            repair.apply(ready, frames, report)
 
 
-def _apply_proven(jobs: list[Job], proof: "_Proof", survey: Survey, outcome: Outcome) -> None:
-    """All at once, as playing the scene is slow. If something moves, each half is tried alone."""
-    changes = [cure.apply(target, survey) for cure, target in jobs]
-    doubtful: list[tuple[Job, Change]] = []
-    for job, change in zip(jobs, changes):
-        if change.undo:
-            doubtful.append((job, change))
-        else:
-            outcome.done.append(change.text)
-            proof.pass_over(job[1])
-    if not doubtful or (moved := proof.first_moved()) is None:
-        outcome.done += [change.text for _, change in doubtful]
-        return
-    for _, change in reversed(doubtful):
-        change.undo()
-    jobs, half = [job for job, _ in doubtful], len(doubtful) // 2
-    if not half:
-        outcome.skipped.append(f"Skipped {quoted(jobs[0][1])}: {quoted(moved)} would have moved")
-        return
-    for part in (jobs[:half], jobs[half:]):
-        _apply_proven(part, proof, survey, outcome)
-
-
-class _Proof:
-    """Where everything in the scene was on each frame. Constraints can read what a cure changes."""
-
-    def __init__(self, frames: list[float]) -> None:
-        self._frames = frames[:: len(frames) // _MOST_FRAMES + 1]
-        self._before = list(self._play())
-        self._hierarchy = self._before[0].hierarchy
-        self._watched = self._hierarchy.is_needed.copy()
-
-    def pass_over(self, target: Target) -> None:
-        """For one whose matrix has changed while its vertices stay."""
-        self._watched[self._hierarchy.row_of(target)] = False
-
-    def first_moved(self) -> Target:
-        old_rows = np.flatnonzero(self._watched)
-        targets, rows = [self._hierarchy.targets[row] for row in old_rows], None
-        for then, now in zip(self._before, self._play()):
-            if rows is None:
-                rows = np.array([now.hierarchy.row_of(target) for target in targets], np.intp)
-            old = then.worlds(old_rows).astype(np.float64)
-            sizes = np.linalg.norm(old[:, :3], axis=2).max(axis=1)
-            rounding = 1e-6 * (1 + np.abs(old[:, 3]).max(axis=1))
-            shifts = np.abs(now.worlds(rows) - old).max(axis=(1, 2))
-            if (has_moved := shifts > _MOST_MOVEMENT * sizes + rounding).any():
-                return targets[has_moved.argmax()]
-        return None
-
-    def _play(self) -> Iterator[Snapshot]:
-        scene: Any = bpy.context.scene
-        update()
-        recorder = Recorder(Hierarchy(scene.objects))
-        for frame in self._frames:
-            set_frame(frame)
-            yield recorder.take(is_current=False)
+def _name_what_is_left(groups: list[Group], report: RepairReport) -> None:
+    """Lists each fault that is left, so that the report does not claim success."""
+    left = [group for group in groups if group.faults[0].severity != "NOTE"]
+    incurable = [group for group in left if repair_for(group) is None]
+    report.skipped[:0] = dict.fromkeys(
+        f"No safe cure for {quoted(group.cause.culprit)}. {advice.text}"
+        for group, advice in zip(incurable, advise(incurable))
+    )
+    if left and not report.skipped:
+        report.skipped.append(f"{quoted(left[0].cause.culprit)} is still faulty: see the audit")

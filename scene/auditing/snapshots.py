@@ -1,34 +1,39 @@
 """Reads the world matrix of every row of a hierarchy, frame after frame."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Collection, LayerCollection, Object, PoseBone, bpy_prop_collection
+from numpy.typing import NDArray
 
 from ...core import RotationError
 from ...core.checks import Bools, Floats
+from ..context import current_scene, current_view_layer
 from ..faults import Tracer
-from ..matrices import Known, current_frame, matrix_in
-from ..targets import Target, is_bone
+from ..matrices import MatrixCache, Space, as_array, current_frame, matrix_in
+from ..targets import Target, owner_of
 from .hierarchy import Hierarchy, Rows, read_all
+
+# Matrices of shape (n, 4, 4) as Blender hands them over: in single precision, and transposed.
+RawMatrices = NDArray[np.float32]
 
 
 class Snapshot(Tracer):
     """One frame, in which causes can be traced later without going back to it.
 
-    It holds only the rows that differ from `first`. Matrices are float32 and transposed, as
-    Blender hands them over.
+    To save memory, it holds only the rows that differ from `first`, the audit's first frame.
     """
 
-    def __init__(self, hierarchy: Hierarchy, first: Any, rows: Rows, matrices: Any) -> None:
+    def __init__(
+        self, hierarchy: Hierarchy, first: RawMatrices, rows: Rows, matrices: RawMatrices
+    ) -> None:
         super().__init__()
         self.hierarchy, self.first, self.rows, self.matrices = hierarchy, first, rows, matrices
-        scene: Any = bpy.context.scene
-        self.number: float = scene.frame_float
+        self.number: float = current_scene().frame_float
         self.unchecked: dict[int, str] = {}  # Rows whose matrix could not be had, and why.
 
-    def worlds(self, rows: Rows) -> Any:
+    def worlds(self, rows: Rows) -> RawMatrices:
         found = self.first.take(rows, axis=0)
         if len(self.rows):
             places = self.rows.searchsorted(rows)
@@ -41,7 +46,15 @@ class Snapshot(Tracer):
         differs = place < len(self.rows) and self.rows[place] == row
         return (self.matrices[place] if differs else self.first[row]).T.astype(np.float64)
 
-    def matrix(self, target: Target, space: str) -> Floats:
+    def instance_scale(self, target: Target) -> float:
+        """How much the collection instances that show the target enlarge it."""
+        scale, row = 1.0, self.hierarchy.row_of(owner_of(target))
+        while row in self.hierarchy.instancers:
+            row = self.hierarchy.instancers[row]
+            scale *= float(np.linalg.norm(self.world(row)[:3, :3], axis=0).max())
+        return scale
+
+    def matrix(self, target: Target, space: Space) -> Floats:
         try:
             row = self.hierarchy.row_of(target)
         except KeyError:
@@ -49,9 +62,9 @@ class Snapshot(Tracer):
         if row < 0 or not self.hierarchy.is_needed[row]:  # A constraint's target may be anywhere.
             return super().matrix(target, space)
         world = self.world(row)
-        if space == "WORLD" or not is_bone(target):
+        if space == "WORLD" or not isinstance(target, PoseBone):
             return world
-        rig = self.matrix(target.id_data, "WORLD")
+        rig = self.matrix(owner_of(target), "WORLD")
         return np.linalg.pinv(rig) @ world if np.isfinite(rig).all() else world
 
 
@@ -60,24 +73,24 @@ class Recorder:
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy
-        self._first: Any = None
+        self._first: RawMatrices | None = None
         self._is_enabled = np.isin(hierarchy.uids, enabled_uids())
         self._may_move: Bools | None = None
 
     def take(self, *, is_current: bool) -> Snapshot:
-        hierarchy, is_first = self.hierarchy, self._first is None
-        if not is_first and not np.array_equal(_uids(bpy.data.objects), hierarchy.uids):
+        hierarchy = self.hierarchy
+        if self._first is not None and not np.array_equal(_uids(bpy.data.objects), hierarchy.uids):
             raise RotationError("Objects were added, removed or renamed during the audit")
         worlds = np.empty((len(hierarchy.targets), 4, 4), np.float32)
         bpy.data.objects.foreach_get("matrix_world", worlds[: len(hierarchy.uids)].ravel())
         with np.errstate(all="ignore"):
             for row, bones in hierarchy.rigs.items():
-                poses = read_all(hierarchy.targets[row].pose.bones, "matrix", np.float32, 4, 4)
+                poses = hierarchy.read_bones(row, "matrix", np.float32, 4, 4)
                 worlds[bones] = (poses.reshape(-1, 4) @ worlds[row]).reshape(-1, 4, 4)
         unchecked = self._work_out_disabled(worlds)
-        if is_first:
+        if self._first is None:
             self._first = worlds
-        # As whole numbers, so that NaN equals itself.
+        # The bits are compared as whole numbers, so that NaN equals itself.
         now, then = (each.reshape(-1, 16).view(np.int64) for each in (worlds, self._first))
         rows = np.flatnonzero(
             (now != then).view(np.int64).ravel().astype(bool) & hierarchy.is_needed
@@ -86,11 +99,11 @@ class Recorder:
         snapshot.unchecked, snapshot.frame = unchecked, None if is_current else current_frame()
         return snapshot
 
-    def _work_out_disabled(self, worlds: Any) -> dict[int, str]:
-        """Blender leaves the matrices of disabled objects as they were."""
+    def _work_out_disabled(self, worlds: RawMatrices) -> dict[int, str]:
+        """Fills in the matrices that Blender does not update. Returns the rows that it cannot."""
         hierarchy, count = self.hierarchy, len(self._is_enabled)
         is_stale = np.zeros(len(worlds), bool)
-        is_stale[:count] = ~self._is_enabled | hierarchy.read("hide_viewport", bool)
+        is_stale[:count] = ~self._is_enabled | hierarchy.read("hide_viewport", np.bool_)
         for row, bones in hierarchy.rigs.items():
             is_stale[bones] = is_stale[row]
         is_stale &= hierarchy.is_needed
@@ -98,40 +111,40 @@ class Recorder:
             is_still = is_stale & ~self._movers()
             worlds[is_still] = self._first[is_still]
             is_stale &= ~is_still
-        known: Known = {}
+        cache = MatrixCache()
         unchecked = {}
         for row in np.flatnonzero(is_stale).tolist():
             try:
-                worlds[row] = matrix_in(hierarchy.targets[row], "WORLD", known).transposed()
+                worlds[row] = as_array(matrix_in(hierarchy.targets[row], "WORLD", cache)).T
             except RotationError as error:
                 worlds[row], unchecked[row] = np.eye(4), str(error)
         return unchecked
 
     def _movers(self) -> Bools:
         if self._may_move is None:
-            owners = (each.id_data for each in self.hierarchy.targets)
+            owners = map(owner_of, self.hierarchy.targets)
             self._may_move = self.hierarchy.with_descendants(np.array([*map(_may_move, owners)]))
         return self._may_move
 
 
-def _may_move(owner: Any) -> bool:
+def _may_move(owner: Object) -> bool:
     follows = owner.parent and (owner.parent.type == "CURVE" or "VERTEX" in owner.parent_type)
     return bool(
         owner.animation_data or owner.constraints or owner.rigid_body or owner.pose or follows
     )
 
 
-def _uids(objects: Any) -> Any:
+def _uids(objects: bpy_prop_collection) -> NDArray[np.int32]:
     return read_all(objects, "session_uid", np.int32)
 
 
-def enabled_uids() -> Any:
-    view_layer: Any = bpy.context.view_layer
-    collections = _enabled_collections(view_layer.layer_collection)
+def enabled_uids() -> NDArray[np.int32]:
+    """Those of the objects in collections that are neither excluded nor disabled."""
+    collections = _enabled_collections(current_view_layer().layer_collection)
     return np.concatenate([_uids(each.objects) for each in collections])
 
 
-def _enabled_collections(layer: Any) -> Iterator[Any]:
+def _enabled_collections(layer: LayerCollection) -> Iterator[Collection]:
     if not layer.exclude:
         yield layer.collection
     for child in layer.children:

@@ -54,40 +54,43 @@ def ctrl_p(**properties):
     return parent, parent_in_place(child, parent)
 
 
+def _random_scale(random, flat):
+    chance = random.random()
+    sizes = random.uniform(0.5, 2, 3) if chance < 0.4 else np.full(3, random.uniform(0.7, 1.5))
+    sizes[random.integers(3)] *= -1 if chance < 0.07 else 0 if flat and chance > 0.85 else 1
+    return sizes
+
+
+def _pose(target, random, flat):
+    target.rotation_mode = "XYZ"
+    target.location, target.scale = random.uniform(-2, 2, 3), _random_scale(random, flat)
+    target.rotation_euler = random.uniform(-1.2, 1.2, 3) * (random.random() < 0.85)
+
+
+def _animate_and_constrain(target, others, random, frames):
+    if len(frames) > 1 and random.random() < 0.4:
+        start = target.rotation_euler[:]
+        key(target, "rotation_euler", {frames[-1]: random.uniform(-1, 1, 3), frames[0]: start})
+    if others and random.random() < 0.2:
+        constraint = target.constraints.new(random.choice(CONSTRAINTS))
+        constraint.target = others[random.integers(len(others))]
+
+
 def random_scene(random, frames, *, flat=False):
     """Cubes and a rig, with uneven and mirrored scales, keys, constraints and mixed parents."""
-
-    def scale():
-        chance = random.random()
-        sizes = random.uniform(0.5, 2, 3) if chance < 0.4 else np.full(3, random.uniform(0.7, 1.5))
-        sizes[random.integers(3)] *= -1 if chance < 0.07 else 0 if flat and chance > 0.85 else 1
-        return sizes
-
-    def pose(target):
-        target.rotation_mode = "XYZ"
-        target.location, target.scale = random.uniform(-2, 2, 3), scale()
-        target.rotation_euler = random.uniform(-1.2, 1.2, 3) * (random.random() < 0.85)
-
-    def animate_and_constrain(target, others):
-        if len(frames) > 1 and random.random() < 0.4:
-            start = target.rotation_euler[:]
-            key(target, "rotation_euler", {frames[-1]: random.uniform(-1, 1, 3), frames[0]: start})
-        if others and random.random() < 0.2:
-            constraint = target.constraints.new(random.choice(CONSTRAINTS))
-            constraint.target = others[random.integers(len(others))]
 
     anchors = [add_cube(f"Anchor {index}") for index in range(2)]
     rig, *bones = add_rig(*(f"Bone {index}" for index in range(5)))
     for target in (*anchors, rig, *bones):
-        pose(target)
+        _pose(target, random, flat)
     for bone in bones:
         bone.bone.inherit_scale = random.choice(["FULL", "FULL", "NONE", "FIX_SHEAR", "ALIGNED"])
-        animate_and_constrain(bone, anchors)
+        _animate_and_constrain(bone, anchors, random, frames)
     if len(frames) > 1:
         key(bones[0], "location", {frames[0]: (0, 0, 0), frames[-1]: (0, 1, 0)})
     cubes = list(anchors)
     for index in range(10):
-        pose(cube := add_cube(f"Cube {index}"))
+        _pose(cube := add_cube(f"Cube {index}"), random, flat)
         chance, parent = random.random(), cubes[random.integers(len(cubes))]
         if chance < 0.35:
             parent_in_place(cube, parent)
@@ -95,7 +98,7 @@ def random_scene(random, frames, *, flat=False):
             cube.parent = parent
         elif chance < 0.85:
             parent_in_place(cube, rig, bones[random.integers(5)].name)
-        animate_and_constrain(cube, anchors)
+        _animate_and_constrain(cube, anchors, random, frames)
         cubes.append(cube)
 
 

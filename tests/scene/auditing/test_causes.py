@@ -6,6 +6,7 @@ from mathutils import Matrix
 
 from quaternion_tools import scene
 from quaternion_tools.scene.auditing.findings import groups_of
+from quaternion_tools.scene.faults import Flaw
 from quaternion_tools.scene.targets import active_constraints
 from tests.blender import BlenderTest, add, add_rig, curves, key, motion, ops, select
 from tests.exporters import add_cube, fbx_errors, gltf_errors
@@ -25,14 +26,14 @@ from tests.support import about, angle
 
 def remove(cause):
     culprit = cause.culprit
-    if cause.thing == "parent inverse":
+    if cause.flaw is Flaw.PARENT_INVERSE:
         culprit.matrix_parent_inverse = Matrix()
-    elif cause.thing == "constraint":
+    elif cause.flaw is Flaw.CONSTRAINT:
         for each in active_constraints(culprit):
             each.enabled = f'"{each.name}"' not in cause.detail
-    elif cause.thing == "negative scale":
+    elif cause.flaw is Flaw.NEGATIVE_SCALE:
         culprit.scale = np.abs(culprit.scale)
-    elif cause.thing == "zero scale":
+    elif cause.flaw is Flaw.ZERO_SCALE:
         culprit.scale = [each or 1 for each in culprit.scale]
     else:
         culprit.scale = np.sign(culprit.scale)
@@ -71,7 +72,7 @@ class Blame(BlenderTest):
                 before = owner.scale[:]
                 owner.scale[random.integers(3)] *= random.choice([-1, 0, 3])
                 for cause, _ in causes():
-                    is_handed_on = cause.thing == "constraint"
+                    is_handed_on = cause.flaw is Flaw.CONSTRAINT
                     self.assertTrue(cause.culprit == owner or is_handed_on, (seed, owner, cause))
                     count += 1
                 owner.scale = before
@@ -89,7 +90,7 @@ class Blame(BlenderTest):
         rig.scale = (2, 2, 2)
         self.assertEqual(findings(), {})
         stretch_an_arm(rig)
-        self.assertEqual({each.thing for each in self.remove_all([2])}, {"constraint"})
+        self.assertEqual({each.flaw for each in self.remove_all([2])}, {Flaw.CONSTRAINT})
 
     def test_the_cause_is_that_of_the_worst_frame(self):
         parent = add("Parent")

@@ -214,7 +214,7 @@ class Keys(RepairTest):
         report = self.repair(set_range(1, 12))
         self.assertRegex(report, 'Skipped "Read": a driver')
         self.assertRegex(report, 'Skipped "Faded": the NLA blends')
-        self.assertRegex(run(ops.fix_flips), "Warning: Fixed 2 flips. Check how.*Check how")
+        self.assertRegex(run(ops.fix_flips), "Skipped")
 
     def test_flips_and_jumps_keep_every_key_and_lose_the_spin(self):
         flipped, jumping = add_cube("Flipped", rotation_mode="QUATERNION"), add_cube("Jumping")

@@ -1,30 +1,66 @@
-"""Euler keys between which the rotation goes somewhere that the animator did not mean."""
+"""Finds Euler keys between which the rotation goes somewhere that the animator did not mean."""
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import FCurve
 
-from ...core.checks import Floats, dot
-from ...core.euler import angles_of, compose, gimbal_margin
-from ...core.quaternion import angle_between_units
-from ..channels import Channel
-from ..clips.curves import Curves, evaluate, key_times, read_points
+from ....core.checks import Floats, dot
+from ....core.console import Severity
+from ....core.euler import EULER_ORDERS, angles_of, compose, gimbal_margin
+from ....core.quaternion import angle_between_units
+from ...channels import Channel
+from ...clips.actions import is_muted
+from ...clips.curves import Curves, evaluate, key_times, read_points
+from ...clips.ownership import Clip
+from ...faults import Flaw
+from ..kinds import Fault
+from .base import Check, fault_in_keys, frames_in_words, has_in_betweens
 
-NEIGHBOURS = 2.01  # Frames between keys, at most: motion may be baked on twos.
-_JUMP_SLACK = math.pi / 2  # By which a jump may miss a whole number of turns.
+NEIGHBOURS = 2.01  # Keys this many frames apart are neighbours, as motion may be baked on twos.
+_JUMP_SLACK = math.pi / 2  # A jump may miss a whole number of turns by this much.
 
-_LARGE = math.radians(45)  # The first and last angles must both change by this,
-_SPIN = math.radians(200)  # and none by this, which is a turn made on purpose.
+_LARGE = math.radians(45)  # Gimbal lock shows only if the first and last angles change by this.
+_SPIN = math.radians(200)  # An angle that changes by this much was turned on purpose.
 _NEAR_LOCK = math.radians(20)
 _WIDE = math.radians(10)
 _FRACTIONS = np.linspace(0, 1, 17)
 
 
+class EulerKeys(Check):
+    def faults(self) -> Iterator[Fault]:
+        for clip in self.audited.clips:
+            for channel, curves in clip.in_use():
+                if channel.mode in EULER_ORDERS:
+                    yield from _jump_faults(clip, curves)
+                    yield from _gimbal_faults(clip, channel, curves)
+
+
+def _jump_faults(clip: Clip, curves: Curves) -> Iterator[Fault]:
+    for jumps in find_jumps(curves):
+        axis, frames = "XYZ"[jumps.curve.array_index], jumps.frames
+        place = f"{frames_in_words(frames)} of {clip.name}"
+        text = f"its {axis} angle jumps by a whole turn at {place}"
+        severity: Severity = "ERROR" if has_in_betweens(jumps.curve, frames) else "WARNING"
+        yield fault_in_keys(clip, "EULER_JUMP", severity, Flaw.EULER_JUMP, frames[0], text)
+
+
+def _gimbal_faults(clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fault]:
+    playing = {index: curve for index, curve in curves.items() if not is_muted(curve)}
+    if swing := _widest_swing(playing, channel):
+        frame, degrees = swing[0], math.degrees(swing[1])
+        place = f"frame {frame:.0f} of {clip.name}"
+        text = f"it swings {degrees:.0f}° wide near gimbal lock at {place}"
+        fault = fault_in_keys(clip, "GIMBAL_LOCK", "WARNING", Flaw.GIMBAL_LOCK, frame, text)
+        fault.advice = "Convert it to Quaternion with Keep My Keys, which changes the in-betweens"
+        yield fault
+
+
 class Jumps(NamedTuple):
-    curve: Any
-    times: Floats  # Of all its keys.
+    curve: FCurve
+    times: Floats  # The frames of all its keys.
     turns: Floats  # For each key, the whole turns by which it jumps from the one before.
 
     @property
@@ -40,7 +76,7 @@ def find_jumps(curves: Curves) -> Iterator[Jumps]:
             continue
         gaps, turns = np.diff(times), np.rint(steps / math.tau)
         is_jump = (gaps <= NEIGHBOURS) & (np.abs(steps - turns * math.tau) < _JUMP_SLACK)
-        # A propeller really turns that fast, and so it does in the step before or after.
+        # A propeller really turns that fast, but then it does so in a neighbouring step too.
         with np.errstate(all="ignore"):
             speeds = np.pad(steps / gaps, 1)
         for beside in (speeds[:-2], speeds[2:]):
@@ -49,7 +85,7 @@ def find_jumps(curves: Curves) -> Iterator[Jumps]:
             yield Jumps(curve, times, np.append(0, turns * is_jump))
 
 
-def widest_swing(curves: Curves, channel: Channel) -> tuple[float, float] | None:
+def _widest_swing(curves: Curves, channel: Channel) -> tuple[float, float] | None:
     """The frame and the radians by which an in-between near gimbal lock leaves the short way."""
     order = channel.mode
     outer = ["XYZ".index(order[0]), "XYZ".index(order[2])]
@@ -69,13 +105,13 @@ def widest_swing(curves: Curves, channel: Channel) -> tuple[float, float] | None
     return (float(frames.flat[swings.argmax()]), swings.max()) if swings.max() > _WIDE else None
 
 
-def _varies(curve: Any) -> bool:
+def _varies(curve: FCurve) -> bool:
     angles = read_points(curve)[:, 1].tolist()
     return bool(angles) and max(angles) - min(angles) > _LARGE
 
 
 def _nearest_on_arc(quaternions: Floats, start: Floats, end: Floats) -> Floats:
-    """Of the rotations on the short way from `start` to `end`."""
+    """For each quaternion, the nearest rotation on the short way from `start` to `end`."""
     cosine = dot(start, end)[..., None]
     across = (end - start * cosine) * np.copysign(1, cosine)
     sine = np.sqrt(dot(across, across))[..., None]

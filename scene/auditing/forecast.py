@@ -1,54 +1,60 @@
 """Predicts what Blender's glTF and FBX exporters will move. See docs/audit.md.
 
-Arrays are blocks, with the frames and then the rows as their last two axes.
+The last two axes of every array here are the frames and the rows, which is fastest for NumPy.
 """
 
 from itertools import product as corners_of
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
 from ...core.checks import Bools, Floats
 from ...core.decomposition import axis_lengths, determinant, inverse, product, recomposed
 from ..matrices import as_array
-from ..targets import Target, is_bone, parent_of
+from ..targets import Target, owner_of, parent_of
 from .hierarchy import Hierarchy, Rows
 
-_LEAST_LOSS = 3e-4  # Of a target's size. Less is rounding, or a solver's slack.
-_ROUNDING = 2e-7  # Of float32. A parent that is nearly flat magnifies it,
-_MOST_ROUNDING = 5e-3  # up to this.
+# A loss below this fraction of a target's size is rounding, or the slack of an IK solver.
+_LEAST_LOSS = 3e-4
+# A parent that is nearly flat magnifies the rounding of float32. That much more loss is
+# forgiven, but no more than `_MOST_ROUNDING`.
+_ROUNDING = 2e-7
+_MOST_ROUNDING = 5e-3
 _FLAT = 1e-6
 _Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _CUBE = np.array(list(corners_of((-1.0, 1.0), repeat=3))).T
 
 
-class Node(NamedTuple):
+class ExportNode(NamedTuple):
     """What an export does with one target. What is lost depends on the axes of the split."""
 
     corners: Floats  # (3, 8): the points whose movement is measured.
-    parent_axes: Floats  # The parent's axes in glTF, in its axes here.
-    own_axes: Floats
-    carries: bool  # Whether more than the corners hangs from it.
+    parent_axes: Floats  # The axes that glTF gives the parent, in terms of its Blender axes.
+    own_axes: Floats  # The same for the target itself.
+    carries: bool  # Whether children or skin hang from it, so that any loss shows.
     is_skinned: bool
 
 
-class Motion(NamedTuple):
+class Placements(NamedTuple):
+    """The transforms of many rows on many frames."""
+
     axes: Floats  # (3, 3, frames, rows)
     origins: Floats  # (3, frames, rows)
 
-    def of(self, rows: Rows) -> "Motion":
-        return Motion._make(each.take(rows, axis=-1) for each in self)
+    def of(self, rows: Rows) -> "Placements":
+        return Placements._make(each.take(rows, axis=-1) for each in self)
 
 
 class Forecast:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self._hierarchy = hierarchy
         self._parents = set(hierarchy.parents.tolist())
-        self._nodes: dict[int, Node] = {}
+        self._nodes: dict[int, ExportNode] = {}
 
     @np.errstate(all="ignore")
-    def errors(self, rows: Rows, worlds: Motion) -> Floats:
+    def errors(self, rows: Rows, worlds: Placements) -> Floats:
         """How far each row moves on the frames on which it breaks, and -1 on the others.
 
         `rows` are sorted, and hold each row's ancestors.
@@ -63,7 +69,7 @@ class Forecast:
         stored = product(
             product(nodes.parent_axes, recomposed(turned)), nodes.own_axes.swapaxes(0, 1)
         )
-        in_gltf = Motion(stored, local.origins)
+        in_gltf = Placements(stored, local.origins)
         breaks = _breaks(_carried(above, in_gltf), worlds, above, nodes)
         errors = np.full(breaks.shape, -1.0)
         if breaks.any():
@@ -74,39 +80,47 @@ class Forecast:
         if _is_flat(local.axes).any():
             up = np.where(parents == len(rows), _Y_UP[..., None], np.eye(3)[..., None])[:, :, None]
             stored = product(up.swapaxes(0, 1), recomposed(product(up, local.axes)))
-            in_fbx = _carried(above, Motion(stored, local.origins))
+            in_fbx = _carried(above, Placements(stored, local.origins))
             only_fbx = _breaks(in_fbx, worlds, above, nodes) & ~breaks
             errors = np.where(only_fbx, _distances(in_fbx, worlds, nodes.corners), errors)
         return errors
 
-    def _look_up(self, rows: Rows) -> Node:
-        """The rows' nodes as one, whose fields are blocks."""
+    def _look_up(self, rows: Rows) -> ExportNode:
+        """The rows' nodes stacked into one, with the rows as the last axis of each field."""
         for row in set(rows.tolist()) - self._nodes.keys():
             self._nodes[row] = _node(self._hierarchy.targets[row], row in self._parents)
         fields = zip(*(self._nodes[row] for row in rows.tolist()))
-        return Node._make(np.moveaxis(np.array([each]), (0, 1), (-2, -1)).copy() for each in fields)
+        return ExportNode._make(
+            np.moveaxis(np.array([each]), (0, 1), (-2, -1)).copy() for each in fields
+        )
 
 
-def _node(target: Target, has_children: bool) -> Node:
+def _node(target: Target, has_children: bool) -> ExportNode:
     same = np.eye(3)
-    parent_axes = _Y_UP if is_bone(parent_of(target)) else same
-    if not is_bone(target):
+    parent_axes = _Y_UP if isinstance(parent_of(target), PoseBone) else same
+    if isinstance(target, Object):
         carries = has_children or target.instance_type != "NONE"
-        return Node(_bounds(target), parent_axes, same, carries, is_skinned(target))
+        return ExportNode(_bounds(target), parent_axes, same, carries, is_skinned(target))
     rest = target.bone
     tip = np.outer((0, rest.length, 0), np.ones(8))
-    if not target.id_data.animation_data:
-        return Node(tip, parent_axes, _Y_UP, True, False)
-    return Node(tip, as_array(rest.matrix), same, True, False)  # Animation is split from the rest.
+    if not owner_of(target).animation_data:
+        return ExportNode(tip, parent_axes, _Y_UP, True, False)
+    # The exporter splits an animated bone's pose relative to its rest pose.
+    return ExportNode(tip, as_array(rest.matrix), same, True, False)
 
 
-def is_skinned(target: Any) -> bool:
+def after_split(matrix: Matrix) -> Matrix:
+    """What is left of one matrix once it is stored as a location, a rotation and a scale."""
+    return Matrix.LocRotScale(*matrix.decompose())
+
+
+def is_skinned(target: Object) -> bool:
     """Such a mesh is stored in its armature's space, whatever its own matrix is."""
     return bool(target.type == "MESH" and target.vertex_groups and target.find_armature())
 
 
 @np.errstate(all="ignore")
-def visible_shift(target: Any, stored: Matrix) -> float:
+def visible_shift(target: Object, stored: Matrix) -> float:
     """How far an object's corners move if it gets that world matrix, or 0 if it does not show."""
     world, corners = as_array(target.matrix_world), np.vstack([_bounds(target), np.ones(8)])
     distance = np.linalg.norm((as_array(stored) - world) @ corners, axis=0).max()
@@ -115,26 +129,32 @@ def visible_shift(target: Any, stored: Matrix) -> float:
     return float(distance) if size and distance > _LEAST_LOSS * size + noise else 0.0
 
 
-def _bounds(target: Any) -> Floats:
-    corners = as_array(target.bound_box).T
+def bound_box(target: Object) -> Floats:
+    """Its corners (8, 3), which are all zero for an object without geometry."""
+    return np.array([corner[:] for corner in target.bound_box])
+
+
+def _bounds(target: Object) -> Floats:
+    corners = bound_box(target).T
     return corners if np.ptp(corners, axis=1).any() else _CUBE * target.empty_display_size
 
 
-def _with_world(motion: Motion) -> Motion:
-    """Adds a last row, which the roots hang from."""
-    frames = motion.origins.shape[1]
+def _with_world(placements: Placements) -> Placements:
+    """Adds the world as a last row, for the targets that have no parent."""
+    frames = placements.origins.shape[1]
     axes = np.broadcast_to(np.eye(3)[..., None, None], (3, 3, frames, 1))
     origins = np.zeros((3, frames, 1))
-    return Motion(
-        np.concatenate([motion.axes, axes], -1), np.concatenate([motion.origins, origins], -1)
+    return Placements(
+        np.concatenate([placements.axes, axes], -1),
+        np.concatenate([placements.origins, origins], -1),
     )
 
 
-def _relative(above: Motion, worlds: Motion) -> Motion:
+def _relative(above: Placements, worlds: Placements) -> Placements:
     undo = inverse(above.axes)
-    local = Motion(product(undo, worlds.axes), _times(undo, worlds.origins - above.origins))
+    local = Placements(product(undo, worlds.axes), _times(undo, worlds.origins - above.origins))
     for frame, row in np.argwhere(_is_flat(above.axes)).tolist():
-        # What has no inverse gives what Blender's own arithmetic makes of it.
+        # A flat parent has no inverse, so do exactly what the exporter does in its place.
         result = np.zeros((4, 4))
         if above.axes[..., frame, row].any():
             parent, own = (_as_matrix(each, frame, row) for each in (above, worlds))
@@ -143,8 +163,8 @@ def _relative(above: Motion, worlds: Motion) -> Motion:
     return local
 
 
-def _as_matrix(motion: Motion, frame: int, row: int) -> Any:
-    top = np.column_stack([motion.axes[..., frame, row], motion.origins[:, frame, row]])
+def _as_matrix(placements: Placements, frame: int, row: int) -> Matrix:
+    top = np.column_stack([placements.axes[..., frame, row], placements.origins[:, frame, row]])
     return Matrix([*top.tolist(), (0, 0, 0, 1)])
 
 
@@ -156,27 +176,30 @@ def _times(axes: Floats, vectors: Floats) -> Floats:
     return np.einsum("ij...,j...->i...", axes, vectors)
 
 
-def _carried(above: Motion, local: Motion) -> Motion:
+def _carried(above: Placements, local: Placements) -> Placements:
     origins = above.origins + _times(above.axes, local.origins)
-    return Motion(product(above.axes, local.axes), origins)
+    return Placements(product(above.axes, local.axes), origins)
 
 
-def _assembled(local: Motion, parents: Rows, depths: Any) -> Motion:
+def _assembled(local: Placements, parents: Rows, depths: Rows) -> Placements:
     """World matrices as the reader of a file works them out, so that losses add up."""
     worlds, order = _with_world(local), depths.argsort()
     for level in np.split(order, np.flatnonzero(np.diff(depths[order])) + 1):
         placed = _carried(worlds.of(parents[level]), local.of(level))
         worlds.axes[..., level], worlds.origins[..., level] = placed
-    return Motion(worlds.axes[..., :-1], worlds.origins[..., :-1])
+    return Placements(worlds.axes[..., :-1], worlds.origins[..., :-1])
 
 
-def _distances(moved: Motion, worlds: Motion, corners: Floats) -> Floats:
+def _distances(moved: Placements, worlds: Placements, corners: Floats) -> Floats:
     shifts = product(moved.axes - worlds.axes, corners) + (moved.origins - worlds.origins)[:, None]
     return axis_lengths(shifts).max(axis=0)
 
 
-def _breaks(kept: Motion, worlds: Motion, above: Motion, nodes: Node) -> Bools:
-    """Whether the target's own split loses anything that shows. `kept` is under a sound parent."""
+def _breaks(kept: Placements, worlds: Placements, above: Placements, nodes: ExportNode) -> Bools:
+    """Whether the target's own split loses anything that shows.
+
+    `kept` is where the split would leave the target if its parent were exported exactly.
+    """
     sizes = axis_lengths(above.axes)
     magnified = _ROUNDING * sizes.max(axis=0) ** 3 / np.abs(determinant(above.axes))
     least = _LEAST_LOSS + np.fmin(magnified, _MOST_ROUNDING)

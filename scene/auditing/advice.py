@@ -1,0 +1,79 @@
+"""What to tell the user about a cause: what Repair will do, or what else works."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import bpy
+from bpy.types import PoseBone
+
+from ...core import RotationError
+from ..faults import Flaw
+from ..targets import owner_of, quoted
+from .file_index import FileIndex
+from .kinds import Group
+from .repairs import repair_for
+from .repairs.base import Repair
+from .repairs.parent_inverse import FLATTEN_OBJECTS
+
+_FLATTEN_BONES = "Export glTF with Flatten Bone Hierarchy"
+if bpy.app.version < (4, 5):  # In 4.2 and 4.3 it leaves the bones out of their armature.
+    _FLATTEN_BONES += ", from Blender 4.5 or later"
+_NOT_FINITE = "Reset the value that is NaN or infinite, and check what drives it"
+_HARMLESS = "An export keeps this. In a script, use scene.inspect in place of to_quaternion()"
+
+
+class Advice(NamedTuple):
+    text: str
+    can_repair: bool = False
+
+
+def advise(groups: Iterable[Group], file: FileIndex | None = None) -> list[Advice]:
+    """One piece of advice for each group."""
+    file = file or FileIndex()
+    return [_advice_for(group, file) for group in groups]
+
+
+def _advice_for(group: Group, file: FileIndex) -> Advice:
+    worst, kinds = group.faults[0], {fault.kind for fault in group.faults}
+    if "NOT_FINITE" in kinds or (group.cause.flaw is Flaw.NOT_FINITE and worst.severity != "NOTE"):
+        return Advice(_NOT_FINITE)
+    if worst.severity == "NOTE":
+        return Advice(_HARMLESS)
+    if (repair := repair_for(group)) is None:
+        return Advice(worst.advice or _against_shear(group))
+    if not (obstacle := _obstacle(group, repair(file))):
+        return Advice(repair.promise, can_repair=True)
+    owner = owner_of(group.cause.culprit)
+    source = owner.override_library.reference if owner.override_library else owner
+    if source and source.library:
+        return Advice(f'Repair it in its own file, "{source.library.name}"')
+    # Flattening stores world matrices, so it is no way out for what is sheared in the world.
+    is_hopeless = "SHEARED" in kinds and repair.by_hand == FLATTEN_OBJECTS
+    by_hand = "" if is_hopeless else repair.by_hand
+    return Advice(f"Repair cannot help while {obstacle}. {by_hand}".removesuffix(". "))
+
+
+def _obstacle(group: Group, repair: Repair) -> str:
+    """Why the repair is refused. It is empty if at least one target can be repaired."""
+    reasons = []
+    for target in repair.targets(group):
+        try:
+            repair.check(target)
+            return ""
+        except RotationError as error:
+            reasons.append(str(error))
+    return reasons[0]
+
+
+def _against_shear(group: Group) -> str:
+    cause, kinds = group.cause, {fault.kind for fault in group.faults}
+    if cause.flaw is Flaw.CONSTRAINT:
+        remove = f"turn off {cause.named()}"
+    else:
+        remove = f"give {quoted(cause.culprit)} the same scale on all axes"
+    are_bones = {isinstance(fault.target, PoseBone) for fault in group.faults}
+    # Without parents, each is stored as it stands in the world, which must then have no shear.
+    if kinds != {"BREAKS_ON_EXPORT"} or len(are_bones) > 1:
+        return f"No export can hold this: {remove}, which changes the shape"
+    flatten = _FLATTEN_BONES if are_bones == {True} else FLATTEN_OBJECTS
+    return f"{flatten}. Or else {remove}, which changes the shape"
