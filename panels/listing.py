@@ -10,7 +10,7 @@ from ..core.console import SEVERITIES
 from ..core.words import counted
 from ..properties import audit_list
 from ..properties.audit_state import AuditRow
-from ..scene.auditing import cures, findings, kinds, reminders, survey
+from ..scene.auditing import advice, findings, habits, kinds
 from ..scene.context import current_scene
 from ..scene.targets import Target, bone_name_of, named, owner_of
 
@@ -54,8 +54,8 @@ def show(
     result, scene = audit_list(), current_scene()
     groups = findings.groups_of(found)
     result.rows.clear()
-    for group in groups:
-        _add_group(group, found[0]._survey, scene)
+    for group, hint in zip(groups, advice.advise(groups)):
+        _add_group(group, hint, scene)
     result.active, result.scene_uid, result.is_stale = -1, scene.session_uid, False
     result.covers_scene, result.covers_range = covers_scene, covers_range
     result.span = span_in_words(scene, covers_range)
@@ -63,7 +63,7 @@ def show(
     verdict = ", ".join(counted(counts[each], each.lower()) for each in SEVERITIES if counts[each])
     place = "" if covers_scene else f" in {named(objects)}"
     result.summary = f"{verdict or 'Clean'}{place} on {result.span}"
-    result.reminder = "\n".join(reminders.reminders(objects))
+    result.reminder = "\n".join(habits.reminders(objects))
     _watch()
     for area in bpy.context.screen.areas if bpy.context.screen else ():
         area.tag_redraw()
@@ -74,14 +74,14 @@ def stop_watching() -> None:
         bpy.app.handlers.depsgraph_update_post.remove(_notice_changes)
 
 
-def _add_group(group: "kinds.Group", seen: "survey.Survey", scene: Scene) -> None:
+def _add_group(group: "kinds.Group", hint: "advice.Advice", scene: Scene) -> None:
     rows = audit_list().rows
     worst, culprit, cause_row = group.faults[0], group.cause.culprit, len(rows)
     by_target: dict[Target, kinds.Fault] = {}
     for fault in group.faults:
         by_target.setdefault(fault.target, fault)
     affected = [] if list(by_target) == [culprit] else list(by_target.values())
-    advice, text = cures.advice_for(group, seen), f'"{culprit.name}": {worst.in_words}'
+    text = f'"{culprit.name}": {worst.in_words}'
     if affected:
         others = f", with {len(affected) - 1:,} more like it" if len(affected) > 1 else ""
         text = f'"{worst.target.name}": {worst.in_words}{others}'
@@ -91,14 +91,14 @@ def _add_group(group: "kinds.Group", seen: "survey.Survey", scene: Scene) -> Non
         row.name, row.severity, row.frame = target.name, fault.severity, round(fault.frame)
         row.object_uid = (instancer or owner_of(target)).session_uid
         row.bone_name = "" if instancer else bone_name_of(target)
-        row.cause_row, row.cause, row.advice = cause_row, text, advice
+        row.cause_row, row.cause, row.advice = cause_row, text, hint.text
         row.has_scene_frame = fault.has_scene_frame
-        row.is_own_cause = not (fault.tracer or fault.culprit)
+        row.is_own_cause = fault.is_own_cause
         return row
 
     row = add_row(culprit, worst, text)
     row.cause_key, row.affected = group.key, len(affected)
-    row.can_repair = cures.can_repair(group, seen)
+    row.can_repair = hint.can_repair
     add_row(culprit, worst, text).effect = _effect(worst, scene)
     for fault in affected:
         add_row(fault.target, fault, f'"{fault.target.name}": {fault.in_words}')
@@ -107,7 +107,7 @@ def _add_group(group: "kinds.Group", seen: "survey.Survey", scene: Scene) -> Non
 def _effect(fault: "kinds.Fault", scene: Scene) -> str:
     if fault.kind == "BREAKS_ON_EXPORT" and (distance := _length(fault.distance, scene)):
         return f"Exports {distance} off"
-    return kinds.KINDS[fault.kind].label
+    return fault.label
 
 
 def _length(distance: float, scene: Scene) -> str:
