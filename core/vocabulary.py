@@ -67,7 +67,6 @@ def unit_in(texts: Iterable[str], units: Units) -> str:
 
 # Single names
 
-ANGLE_NAMES = ("roll", "pitch", "yaw")
 LONGEST_NAME = 200  # Longer ones are cut, which bounds the time that the patterns take.
 
 _POSITION_WORD = "(pos|pose|position|trans|translation|loc|location)"

@@ -1,13 +1,12 @@
 """The panel that spawns and removes the chart."""
 
-from bpy.types import Context, Panel
+from bpy.types import Context
 
-from ..core import REFERENCE_ORIENTATIONS
-from ..core.reference import reference_index
+from ..core import reference
 from .widgets import ToolPanel, active_rotation, paragraph
 
 
-class QUATERNION_TOOLS_PT_orientations(ToolPanel, Panel):
+class QUATERNION_TOOLS_PT_orientations(ToolPanel):
     bl_label = "Reference Orientations"
 
     def draw(self, context: Context) -> None:
@@ -16,6 +15,8 @@ class QUATERNION_TOOLS_PT_orientations(ToolPanel, Panel):
         row.operator("quaternion_tools.remove_orientations", text="Remove", icon="X")
         text = "A chart of aeroplanes in the 24 orientations of a cube."
         seen = active_rotation(context)
-        if seen and (index := reference_index(seen.quaternion)) is not None:
-            text += f" This rotation is number {index}: {REFERENCE_ORIENTATIONS[index].name}."
+        if seen and (index := reference.reference_index(seen.quaternion)) is not None:
+            text += (
+                f" This rotation is number {index}: {reference.REFERENCE_ORIENTATIONS[index].name}."
+            )
         paragraph(self.layout, context, text, lines=3)

@@ -1,11 +1,33 @@
-"""The list of pose formats. It loads no reader, so the operators can build their menus from it."""
+"""The pose formats, and the options for reading them.
 
-from typing import Literal, NamedTuple
+This loads no reader, so the operators can build their menus from it when the add-on is enabled.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
 
 from ..conventions import CONVENTIONS, Convention
 
-Format = Literal["TUM", "KITTI", "EUROC", "CSV", "COLMAP", "NERF"]
-FormatChoice = Format | Literal["AUTO"]
+LogFormat = Literal["TUM", "KITTI", "EUROC", "CSV"]
+Format = Literal[LogFormat, "COLMAP", "NERF"]
+FormatChoice = Literal["AUTO", Format]
+AngleForm = Literal["degrees", "radians", "vector"]  # What a rotation of three columns holds.
+
+LOG_FORMATS: tuple[LogFormat, ...] = get_args(LogFormat)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How the user wants a file read. What is left empty is worked out from the file."""
+
+    format: FormatChoice = "AUTO"
+    order: str = ""
+    time_columns: str = ""
+    position_columns: str = ""
+    rotation_columns: str = ""
+    time_unit: str = ""
+    angles: AngleForm | Literal[""] = ""
+    only_rows: str = ""
 
 
 class FormatInfo(NamedTuple):

@@ -9,15 +9,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..checks import RotationError
 
-_BLOCK_SIZE = 4096
+BLOCK_SIZE = 4096
 _LONGEST_LINE = 65_536
 _GZIP = b"\x1f\x8b"
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # In a log that was saved from a terminal.
-# How files start that people take for tables.
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # A log saved from a terminal has these codes.
+# People take these kinds of file for tables. Each is known by its first bytes.
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive: save it as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
@@ -30,15 +30,15 @@ _LOOKALIKES = str.maketrans("−–", "--", "\ufeff") | {0xDC00 + at: at for at 
 
 
 class Lines(NamedTuple):
-    start: int  # The first one's number.
-    texts: list[str]  # Each with its line end, if it has one.
+    start: int  # The first line's number in the file.
+    texts: list[str]  # Each keeps its line end, if it has one.
 
 
-Source = Callable[[], Iterator[Lines]]  # Reads a file from its start.
+Source = Callable[[], Iterator[Lines]]  # Each call reads the file again from its start.
 
 
-def line_blocks(stream: Any) -> Iterator[Lines]:
-    """`stream` is a buffered binary file."""
+def line_blocks(stream: io.BufferedReader) -> Iterator[Lines]:
+    """The lines of a plain or gzipped file, a block at a time."""
     try:
         with gzip.open(stream) if stream.peek(2).startswith(_GZIP) else stream as unpacked:
             yield from _decoded(unpacked)
@@ -47,7 +47,7 @@ def line_blocks(stream: Any) -> Iterator[Lines]:
 
 
 def encoding_of(start: bytes) -> str:
-    """From a file's first four bytes."""
+    """The encoding of a file that starts with these four bytes."""
     if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
         return "utf-32"
     if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
@@ -57,7 +57,7 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def _decoded(stream: Any) -> Iterator[Lines]:
+def _decoded(stream: io.BufferedReader | gzip.GzipFile) -> Iterator[Lines]:
     signature = stream.peek(8)[:8]
     for known, kind in _NOT_TEXT.items():
         if signature.startswith(known):
@@ -66,7 +66,7 @@ def _decoded(stream: Any) -> Iterator[Lines]:
     errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
     with io.TextIOWrapper(stream, encoding, errors) as text:
         lines, start = iter(partial(text.readline, _LONGEST_LINE + 1), ""), 1
-        while texts := list(islice(lines, _BLOCK_SIZE)):
+        while texts := list(islice(lines, BLOCK_SIZE)):
             whole = "".join(texts)
             if "\0" in whole or max(map(len, texts)) > _LONGEST_LINE:
                 _check(Lines(start, texts))

@@ -1,135 +1,164 @@
-"""The formats of pose files, each with its reader and writer. See docs/trajectories.md."""
+"""Reads and writes a pose file of any format. See docs/logs.md and docs/cameras.md."""
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Literal, NamedTuple, get_args
 
 from ..checks import as_unit_quaternions, as_vectors, check_choice
-from ..conventions import CONVENTIONS, Convention
-from . import log_writing
+from ..vocabulary import TIMES
 from .access import FilePath, check_replaceable
 from .cameras import colmap, sets
-from .layouts import Choices
+from .formats import FORMATS, POSE_CONVENTIONS, AngleForm, Choices, Format, FormatChoice
+from .logs import writing
 from .logs.reading import read_log
-from .records import Limits, Reading
+from .records import Limits, PoseFile
 from .records import Poses as Poses
-from .units import ANGLES, TIMES
 
 
-@dataclass(frozen=True)
-class Format:
-    label: str
-    description: str
-    convention: str  # The usual one.
-    suffix: str
+class _Handlers(NamedTuple):
+    read: Callable[[FilePath, Choices, Limits], PoseFile]
     write: Callable[[FilePath, Poses], list[str] | None]  # It may return warnings.
-    read: Callable[[FilePath, Choices, Limits], Reading] = read_log
-    check: Callable[[FilePath], None] = check_replaceable  # Refuses what `write` would.
-    has_views: bool = False  # A camera set, in which each pose has an image's name and a lens.
+    check: Callable[[FilePath], None] = check_replaceable  # Refuses a path that `write` would.
 
 
-FORMATS = {
-    "TUM": Format("TUM", "Seconds, position, XYZW", "OPENCV", ".txt", log_writing.write_tum),
-    "KITTI": Format(
-        "KITTI", "A 3x4 matrix a line, without times", "KITTI", ".txt", log_writing.write_kitti
-    ),
-    "EUROC": Format(
-        "EuRoC", "Nanoseconds, position, WXYZ", "EUROC", ".csv", log_writing.write_euroc
-    ),
-    "CSV": Format(
-        "CSV", "Any other table, with or without a header", "BLENDER", ".csv", log_writing.write_csv
-    ),
-    "COLMAP": Format(
-        "COLMAP",
-        "A model's cameras, with their lenses and image names",
-        "COLMAP",
-        ".txt",
-        sets.write_colmap,
-        sets.read_colmap,
-        colmap.check_folder,
-        has_views=True,
-    ),
-    "NERF": Format(
-        "NeRF",
-        "transforms.json, as NeRF, instant-ngp and Nerfstudio have it",
-        "BLENDER",
-        ".json",
-        sets.write_nerf,
-        sets.read_nerf,
-        has_views=True,
-    ),
-}
-POSE_CONVENTIONS = {
-    **CONVENTIONS,
-    "KITTI": Convention(
-        "KITTI",
-        "Optical frames in a world with Y down, which is the first camera's",
-        world="X -Z Y",
-        camera="X -Y -Z",
-    ),
-    "EUROC": Convention("EuRoC", "The IMU of EuRoC's drone: X up, Z forward", camera="Y X -Z"),
+_HANDLERS: dict[Format, _Handlers] = {
+    "TUM": _Handlers(read_log, writing.write_tum),
+    "KITTI": _Handlers(read_log, writing.write_kitti),
+    "EUROC": _Handlers(read_log, writing.write_euroc),
+    "CSV": _Handlers(read_log, writing.write_csv),
+    "COLMAP": _Handlers(sets.read_colmap, sets.write_colmap, colmap.check_folder),
+    "NERF": _Handlers(sets.read_nerf, sets.write_nerf),
 }
 
 
 def read_poses(
     path: FilePath,
-    format: str = "AUTO",
+    format: FormatChoice = "AUTO",
     *,
-    order: str | None = None,
+    order: Literal["wxyz", "xyzw"] | None = None,
     time_columns: str = "",
     position_columns: str = "",
     rotation_columns: str = "",
     time_unit: str | None = None,
-    angles: str | None = None,
+    angles: AngleForm | None = None,
     only_rows: str = "",
 ) -> Poses:
-    """Every pose of a file, in the file's order. What was left out or is in doubt is warned of.
+    """Read every pose of a log or a camera set, in the file's order, axes and lengths.
 
-    The keywords settle what the file does not: `order` is "wxyz" or "xyzw", and columns are
-    counted from 1, as in "2-4" or "none". `only_rows` picks one of several bodies, as in "2=left".
+    The keywords settle what a log does not say itself. An error names the one that is needed.
+
+    Parameters
+    ----------
+    path : str or path
+        A table of text, which may be gzipped, a COLMAP model or a NeRF file.
+    format : {"AUTO", "TUM", "KITTI", "EUROC", "CSV", "COLMAP", "NERF"}
+    order : {"wxyz", "xyzw"}, optional
+        The order of a quaternion whose columns have no names.
+    time_columns, position_columns, rotation_columns : str
+        Columns counted from 1, such as "2-4" or "2 3 4", or "none".
+    time_unit : {"s", "ms", "us", "100ns", "ns", "min", "frames"}, optional
+    angles : {"degrees", "radians", "vector"}, optional
+        What a rotation of three columns holds.
+    only_rows : str
+        Picks one of several bodies by a column and its text, such as "2=left", or "all".
+
+    Returns
+    -------
+    Poses
+
+    Raises
+    ------
+    RotationError
+        If the file cannot be read, is damaged, or could be read in more than one way.
+
+    Warns
+    -----
+    UserWarning
+        For rows that were left out, and for a reading that is in doubt.
+
+    Examples
+    --------
+    >>> poses = read_poses("groundtruth.txt")
+    >>> poses.format, poses.quaternions.shape
+    ('TUM', (3000, 4))
     """
     for value, known, noun in (
         (order, ("wxyz", "xyzw"), "order"),
         (time_unit, TIMES, "time unit"),
-        (angles, (*ANGLES, "vector"), "angles"),
+        (angles, get_args(AngleForm), "angles"),
     ):
         if value is not None:
             check_choice(value, known, noun)
     columns = str(time_columns), str(position_columns), str(rotation_columns)
     choices = Choices(format, order or "", *columns, time_unit or "", angles or "", str(only_rows))
-    reading = read_file(path, choices)
-    for warning in reading.warnings:
+    file = read_file(path, choices)
+    for warning in file.warnings:
         warnings.warn(warning, stacklevel=2)
-    return reading.poses
+    return file.poses
 
 
-def read_file(path: FilePath, choices: Choices, limits: Limits | None = None) -> Reading:
+def read_file(path: FilePath, choices: Choices, limits: Limits | None = None) -> PoseFile:
+    """As `read_poses`, but gives the warnings and the layout back for the caller to show."""
     check_choice(choices.format, ("AUTO", *FORMATS), "format")
     format = sets.detected_format(path) if choices.format == "AUTO" else choices.format
-    read = FORMATS[format].read if format else read_log
-    reading = read(path, choices, limits or Limits())
-    convention = reading.poses.convention or FORMATS[reading.poses.format].convention
-    return replace(reading, poses=replace(reading.poses, convention=convention))
+    read = _HANDLERS[format].read if format else read_log
+    file = read(path, choices, limits or Limits())
+    return replace(file, poses=replace(file.poses, convention=_convention_of(file.poses)))
 
 
-def write_poses(path: FilePath, poses: Poses, format: str) -> None:
-    """Replace the file, once the new one is complete. Missing times are written as 0, 1, 2…"""
+def write_poses(path: FilePath, poses: Poses, format: Format) -> None:
+    """Write poses to a file. An old file is replaced only once the new one is complete.
+
+    A log is written in the axes that the poses have. To or from a camera set, whose format fixes
+    its axes, they are converted.
+
+    Parameters
+    ----------
+    path : str or path
+    poses : Poses
+        Missing times are written as 0, 1, 2 and so on. A camera set needs names and intrinsics.
+    format : {"TUM", "KITTI", "EUROC", "CSV", "COLMAP", "NERF"}
+
+    Raises
+    ------
+    RotationError
+        If the poses are not valid, or the file cannot be written.
+
+    Warns
+    -----
+    UserWarning
+        For what a camera set's format cannot hold.
+
+    Examples
+    --------
+    >>> write_poses("path.csv", read_poses("groundtruth.txt"), "CSV")
+    """
     check_choice(format, FORMATS, "format")
-    for warning in FORMATS[format].write(path, _converted(poses, format)) or ():
+    for warning in _HANDLERS[format].write(path, _converted(poses, format)) or ():
         warnings.warn(warning, stacklevel=2)
 
 
-def _converted(poses: Poses, format: str) -> Poses:
+def check_writable(path: FilePath, format: Format) -> None:
+    """Refuses a path that `write_poses` would, so that a caller can find out before slow work."""
+    _HANDLERS[format].check(path)
+
+
+def _convention_of(poses: Poses) -> str:
+    return poses.convention or (FORMATS[poses.format].convention if poses.format else "")
+
+
+def _converted(poses: Poses, format: Format) -> Poses:
     """A log is written as it is. A camera set's format fixes its axes, so there they change."""
-    old, new = FORMATS.get(poses.format), FORMATS[format]
+    old, new = FORMATS.get(poses.format) if poses.format else None, FORMATS[format]
     if old is None or old == new or not (old.has_views or new.has_views):
         return poses
-    convention = poses.convention or old.convention
+    convention = _convention_of(poses)
     check_choice(convention, POSE_CONVENTIONS, "convention")
     positions = as_vectors(poses.positions, 3, "position")
     quaternions = as_unit_quaternions(poses.quaternions)
     if positions.shape[:-1] != quaternions.shape[:-1]:
-        return poses  # For the writer to refuse.
+        return poses  # The writer will refuse these, with the cause.
     in_blender = POSE_CONVENTIONS[convention].poses_to_blender(positions, quaternions, camera=True)
     goal = POSE_CONVENTIONS[new.convention]
     positions, quaternions = goal.poses_from_blender(*in_blender, camera=True)

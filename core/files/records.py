@@ -2,29 +2,63 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ..checks import Floats
 from .cameras.intrinsics import Intrinsics
-from .layouts import Layout
+from .formats import Format
+from .logs.layout import LogLayout
 
 
 @dataclass(frozen=True, eq=False)
 class Poses:
-    times: Floats | None  # Seconds, of shape (n,). None where the file has none.
-    positions: Floats  # (n, 3), in the file's own lengths.
-    quaternions: Floats  # (n, 4) with w first, in the file's frame.
-    format: str = ""  # What they were read as.
-    length_unit: str = ""  # Such as "mm", if the file states one.
-    convention: str = ""  # The axes that the format or the column names imply.
-    frames: Floats | None = None  # (n,), if the file numbers its frames or skips some, untimed.
-    names: Sequence[str] = ()  # In a camera set, each view's image,
-    intrinsics: Sequence[Intrinsics] = ()  # and its lens.
+    """The poses of a log or a camera set, in the file's own axes and lengths.
+
+    `read_poses` gives one, and `write_poses` takes one. Only the first three fields are needed.
+
+    Parameters
+    ----------
+    times : array of shape (n,), or None
+        Seconds. None where the file has no times.
+    positions : array of shape (n, 3)
+    quaternions : array of shape (n, 4)
+        With w first, whatever the file's order.
+    format : str
+        What the file was read as: "TUM", "KITTI", "EUROC", "CSV", "COLMAP" or "NERF".
+    length_unit : str
+        The unit that the file states for the positions, such as "mm".
+    convention : str
+        The axes that the format or the names of the columns imply, such as "OPENCV".
+    frames : array of shape (n,), or None
+        Frame numbers, for a file without times that numbers its frames or skips some.
+    names : sequence of str
+        In a camera set, the name of each view's image.
+    intrinsics : sequence
+        In a camera set, each view's lens.
+
+    Examples
+    --------
+    >>> poses = Poses(times=[0.0], positions=[(1, 2, 3)], quaternions=[(1, 0, 0, 0)])
+    >>> write_poses("path.txt", poses, "TUM")
+    """
+
+    times: Floats | None
+    positions: Floats
+    quaternions: Floats
+    format: Format | Literal[""] = ""
+    length_unit: str = ""
+    convention: str = ""
+    frames: Floats | None = None
+    names: Sequence[str] = ()
+    intrinsics: Sequence[Intrinsics] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class PoseFile:
+    """A file's poses, with how they were read."""
+
     poses: Poses
-    layout: Layout | None = None  # Of a table.
+    layout: LogLayout | None = None  # A camera set has none.
     warnings: list[str] = field(default_factory=list)
     is_complete: bool = True  # False if only the start of the file was read.
 
@@ -34,5 +68,8 @@ class Limits:
     """Lets a reader refuse a file before the slow work, or stop early."""
 
     most_poses: float = float("inf")
-    most_untimed: float = float("inf")
-    is_preview: bool = False  # The start of a long file will do.
+    most_untimed: float = float("inf")  # The limit for a file without times.
+    is_preview: bool = False  # Whether it is enough to read the start of a long file.
+
+
+Reading = PoseFile

@@ -3,31 +3,34 @@
 import math
 import tokenize
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from io import BufferedReader
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ..checks import Floats, RotationError
-from .layouts import SHAPES
+from ..checks import Floats, Ints, Numbers, RotationError
 from .lines import line_blocks
-from .matrix_tables import MatrixReader
-from .tables import Table
+from .logs.layout import SHAPES
+from .logs.matrices import MatrixReader
+from .logs.table import Table
 
 _BLOCK_SIZE = 4096
 
 
 class Block(NamedTuple):
     matrices: Floats  # (n, 4, 4)
-    noun: str  # With `numbers`, each one's place in the file, such as "Line 7".
-    numbers: Sequence[int]
+    noun: str  # This and a matrix's entry in `numbers` name its place, such as "Line 7".
+    numbers: Sequence[int] | Ints
 
     def error(self, index: int, cause: str) -> RotationError:
         return RotationError(f"{self.noun} {self.numbers[index]}: {cause}")
 
 
-def matrix_blocks(stream: Any, *, transpose: bool, warn: Callable[[str], None]) -> Iterator[Block]:
-    """`stream` is a buffered binary file. `warn` is told at the end of losses and doubts."""
+def matrix_blocks(
+    stream: BufferedReader, *, transpose: bool, warn: Callable[[str], None]
+) -> Iterator[Block]:
+    """The file's matrices. At the end, `warn` is told what was left out and what is in doubt."""
     is_npy = stream.peek(6).startswith(npy.MAGIC_PREFIX)
     for block in _npy_blocks(stream) if is_npy else _text_blocks(stream, transpose, warn):
         matrices = block.matrices.swapaxes(1, 2) if transpose else block.matrices
@@ -40,7 +43,9 @@ def matrix_blocks(stream: Any, *, transpose: bool, warn: Callable[[str], None]) 
         yield block._replace(matrices=matrices)
 
 
-def _text_blocks(stream: Any, transpose: bool, warn: Callable[[str], None]) -> Iterator[Block]:
+def _text_blocks(
+    stream: BufferedReader, transpose: bool, warn: Callable[[str], None]
+) -> Iterator[Block]:
     table = Table(line_blocks(stream))
     if table.sample:
         reader = MatrixReader(table)
@@ -52,7 +57,7 @@ def _text_blocks(stream: Any, transpose: bool, warn: Callable[[str], None]) -> I
             warn("The matrices were read by rows: if they are listed by columns, use --transpose")
 
 
-def _npy_blocks(stream: Any) -> Iterator[Block]:
+def _npy_blocks(stream: BufferedReader) -> Iterator[Block]:
     try:
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
@@ -77,7 +82,7 @@ def _npy_blocks(stream: Any) -> Iterator[Block]:
         yield Block(matrices, "Matrix", range(start + 1, start + length + 1))
 
 
-def _read_array(stream: Any, dtype: Any, length: int) -> Any:
+def _read_array(stream: BufferedReader, dtype: "np.dtype[np.number]", length: int) -> Numbers:
     data = bytearray()
     while missing := length * dtype.itemsize - len(data):
         if not (chunk := stream.read(min(missing, 1 << 20))):

@@ -5,9 +5,9 @@ user's to change, and a user's duplicate is not on the list.
 """
 
 import math
-from typing import Any
 
 import bpy
+from bpy.types import Collection, Material, Object, Scene
 from mathutils import Vector
 
 from ...core import REFERENCE_ORIENTATIONS
@@ -19,16 +19,16 @@ from .aeroplane import new_aeroplane, new_material
 _COLUMNS, _ROWS = 4, 6
 _CELL = Vector((6.0, 3.8))
 _LABEL_DROP = 1.5
-_AISLE = 2.2  # Down the middle, for what stands at the 3D cursor, such as the default cube.
+_AISLE = 2.2  # A gap down the middle leaves room for what stands at the 3D cursor.
 
 SIZE = Vector((_COLUMNS * _CELL.x + _AISLE, _ROWS * _CELL.y + 1))
 
 
-def has_chart(scene: Any) -> bool:
+def has_chart(scene: Scene) -> bool:
     return any(part.data for part in scene.quaternion_tools.chart)
 
 
-def spawn_chart(scene: Any, centre: Vector) -> None:
+def spawn_chart(scene: Scene, centre: Vector) -> None:
     remove_chart(scene)
     collection = bpy.data.collections.new("Reference Orientations")
     collection.hide_render = True
@@ -37,7 +37,7 @@ def spawn_chart(scene: Any, centre: Vector) -> None:
     ink = new_material("Orientation Label", (1, 1, 1))
     made = [collection, mesh]
     for index, orientation in enumerate(REFERENCE_ORIENTATIONS):
-        plane: Any = bpy.data.objects.new(f"{index:02} {orientation.name}", mesh)
+        plane = bpy.data.objects.new(f"{index:02} {orientation.name}", mesh)
         plane.location = centre + _offset(index)
         plane.rotation_mode = "QUATERNION"
         plane.rotation_quaternion = orientation.quaternion.tolist()
@@ -51,20 +51,20 @@ def spawn_chart(scene: Any, centre: Vector) -> None:
         scene.quaternion_tools.chart.add().data = data
 
 
-def remove_chart(scene: Any) -> None:
+def remove_chart(scene: Scene) -> None:
     made = [part.data for part in scene.quaternion_tools.chart if part.data]
     scene.quaternion_tools.chart.clear()
     if bpy.app.version >= (5, 0):
         # Opening an older file leaves a copy of the settings here, which keeps the parts in use.
         scene.pop("quaternion_tools", None)
-    objects = {each for each in made if isinstance(each, bpy.types.Object)}
+    objects = {each for each in made if isinstance(each, Object)}
     rest = [each for each in made if each not in objects]
     _free_children(objects)
     bpy.data.batch_remove(objects)
     for data in rest:
-        if isinstance(data, bpy.types.Collection):
+        if isinstance(data, Collection):
             _dissolve(data, scene)
-        elif not data.users:  # Materials come last, after their users.
+        elif not data.users:  # Materials are listed last, so their users have gone by now.
             bpy.data.batch_remove([data])
 
 
@@ -74,8 +74,8 @@ def _offset(index: int) -> Vector:
     return Vector((x + math.copysign(_AISLE / 2, x), y + 0.5, 0))
 
 
-def _new_label(index: int, orientation: Orientation, ink: Any) -> Any:
-    text: Any = bpy.data.curves.new(f"{index:02} label", "FONT")
+def _new_label(index: int, orientation: Orientation, ink: Material) -> Object:
+    text = bpy.data.curves.new(f"{index:02} label", "FONT")
     quaternion = brief(orientation.quaternion.tolist(), 3)
     text.body = f"{index}: {orientation.name}\n{quaternion}  branch {orientation.branch}"
     text.align_x, text.size, text.offset = "CENTER", 0.44, 0.007
@@ -83,7 +83,7 @@ def _new_label(index: int, orientation: Orientation, ink: Any) -> Any:
     return bpy.data.objects.new(text.name, text)
 
 
-def _free_children(parents: set[Any]) -> None:
+def _free_children(parents: set[Object]) -> None:
     """The user's objects stay where they are when their parent goes."""
     update()
     for child in bpy.data.objects:
@@ -93,7 +93,7 @@ def _free_children(parents: set[Any]) -> None:
             child.matrix_basis = world
 
 
-def _dissolve(collection: Any, scene: Any) -> None:
+def _dissolve(collection: Collection, scene: Scene) -> None:
     """Remove the collection, and keep in the scene whatever the user put in it."""
     objects, children = list(collection.objects), list(collection.children)
     bpy.data.collections.remove(collection)

@@ -1,4 +1,4 @@
-"""Reads a pose log: a table in any layout that detection can settle."""
+"""Reads a pose log from start to end: the table, its layout, its rows, and then the poses."""
 
 import io
 from collections.abc import Iterator
@@ -8,21 +8,21 @@ from pathlib import Path
 import numpy as np
 
 from ...axis_angle import quaternion_from_axis_angle
-from ...checks import Floats, RotationError, as_unit_quaternions
+from ...checks import Floats, Ints, RotationError, as_unit_quaternions
 from ...conventions import reordered
 from ...euler import quaternion_from_euler
 from ...matrix import quaternion_from_matrix
+from ...vocabulary import ANGLES
 from ..access import FilePath, file_errors
-from ..bodies import check_one_body, only_rows
-from ..cells import is_row
-from ..detection import Detected, detect
-from ..layouts import OFF_UNIT, Choices, Layout, columns_text, misfits
-from ..lines import Lines, Source, line_blocks
-from ..records import Limits, Poses, Reading
-from ..rows import RowReader, Values
-from ..tables import Table, spread
-from ..times import seconds, stated_rate
-from ..units import ANGLES
+from ..formats import Choices
+from ..lines import BLOCK_SIZE, Lines, Source, line_blocks
+from ..records import Limits, PoseFile, Poses
+from .cells import is_row
+from .detection import Detected, detect
+from .layout import OFF_UNIT, LogLayout, columns_text, misfits
+from .rows import RowBlock, RowReader, check_one_body, only_rows
+from .table import Table, spread
+from .times import seconds, stated_rate
 
 MOST_POSES = 5_000_000
 MOST_BYTES = 2 * 1024**3
@@ -30,7 +30,7 @@ MOST_BYTES = 2 * 1024**3
 _PREVIEW_BLOCKS = 25  # About 100,000 lines.
 
 
-def read_log(path: FilePath, choices: Choices, limits: Limits) -> Reading:
+def read_log(path: FilePath, choices: Choices, limits: Limits) -> PoseFile:
     with file_errors("read", path):
         source = _source(Path(path), _PREVIEW_BLOCKS if limits.is_preview else None)
         source = only_rows(source, choices.only_rows)
@@ -46,17 +46,19 @@ def read_log(path: FilePath, choices: Choices, limits: Limits) -> Reading:
         reader = RowReader(table, detected.layout, len(detected.header))
         blocks = [_with_quaternions(each, detected) for each in reader.blocks(detected.stack)]
     poses = _poses(np.concatenate(blocks), table, detected)
-    is_complete = not limits.is_preview or line_count < _PREVIEW_BLOCKS * 4096
-    return Reading(poses, detected.layout, reader.warnings() + detected.warnings, is_complete)
+    is_complete = not limits.is_preview or line_count < _PREVIEW_BLOCKS * BLOCK_SIZE
+    return PoseFile(poses, detected.layout, reader.warnings() + detected.warnings, is_complete)
 
 
 def _source(path: Path, most_blocks: int | None) -> Source:
+    """The file is read more than once, so what comes through a pipe is kept in memory."""
     with path.open("rb") as stream:
         piped = None if stream.seekable() else stream.read(MOST_BYTES + 1)
     _check_size(path.stat().st_size if piped is None else len(piped))
 
     def blocks() -> Iterator[Lines]:
-        with path.open("rb") if piped is None else io.BufferedReader(io.BytesIO(piped)) as stream:
+        raw = io.FileIO(path) if piped is None else io.BytesIO(piped)
+        with io.BufferedReader(raw) as stream:
             yield from islice(line_blocks(stream), most_blocks)
 
     return blocks
@@ -82,6 +84,7 @@ def _check_size(size: int) -> None:
 
 
 def _check_room(source: Source, line_count: int, detected: Detected, limits: Limits) -> None:
+    """Refuses more rows than the caller has room for, before the slow work of reading them."""
     room = limits.most_poses if detected.layout.time else limits.most_untimed
     if line_count > room and not detected.stack:
         blocks = Table(source()).blocks
@@ -91,30 +94,30 @@ def _check_room(source: Source, line_count: int, detected: Detected, limits: Lim
             )
 
 
-def _with_quaternions(values: Values, detected: Detected) -> Floats:
+def _with_quaternions(values: RowBlock, detected: Detected) -> Floats:
     """Rows of the time, the position and the quaternion. Untracked ones stay NaN."""
     layout = detected.layout
     time, position, rotation = layout.parts(values.numbers)
     tracked = ~np.isnan(values.numbers[:, 0])
     if layout.form in ("quaternion", "matrix"):
-        bad = misfits(rotation) > OFF_UNIT
-        if layout.form == "matrix":
-            bad[tracked] |= np.linalg.det(np.clip(rotation[tracked], -9, 9).reshape(-1, 3, 3)) < 0
-        if bad.any():
-            cause = (
-                "'s length is far from 1" if layout.form == "quaternion" else " holds no rotation"
-            )
-            raise RotationError(
-                f"Line {values.line_numbers[bad.argmax()]}: the {layout.form}{cause}, "
-                f"in the columns {columns_text(layout.rotation)}"
-            )
+        _check_rotations(rotation[tracked], values.line_numbers[tracked], layout)
     quaternions = np.full((len(tracked), 4), np.nan)
     if tracked.any():
         quaternions[tracked] = _quaternions(rotation[tracked], layout)
     return np.hstack([time, position, quaternions])
 
 
-def _quaternions(rotations: Floats, layout: Layout) -> Floats:
+def _check_rotations(rotations: Floats, line_numbers: Ints, layout: LogLayout) -> None:
+    bad, cause = misfits(rotations) > OFF_UNIT, "the quaternion's length is far from 1"
+    if layout.form == "matrix":
+        bad |= np.linalg.det(np.clip(rotations, -9, 9).reshape(-1, 3, 3)) < 0
+        cause = "the matrix holds no rotation"
+    if bad.any():
+        columns = columns_text(layout.rotation)
+        raise RotationError(f"Line {line_numbers[bad.argmax()]}: {cause}, in the columns {columns}")
+
+
+def _quaternions(rotations: Floats, layout: LogLayout) -> Floats:
     if layout.form == "quaternion":
         return as_unit_quaternions(reordered(rotations, layout.order, "wxyz"))
     if layout.form == "matrix":

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
-from ..checks import (
+from ...checks import (
     Floats,
     RotationError,
     as_numbers,
@@ -14,12 +13,12 @@ from ..checks import (
     as_vectors,
     check_choice,
 )
-from ..conventions import reordered
-from ..matrix import matrix_from_quaternion
-from .access import FilePath, replacing
-from .dialects import IMU_NAMES, VICON_NAMES
-from .records import Poses
-from .units import LENGTHS
+from ...conventions import reordered
+from ...matrix import matrix_from_quaternion
+from ...vocabulary import LENGTHS
+from ..access import FilePath, replacing
+from ..records import Poses
+from .header import IMU_NAMES, VICON_NAMES
 
 _BLOCK_SIZE = 10_000
 
@@ -39,7 +38,7 @@ def write_kitti(path: FilePath, poses: Poses) -> None:
 
 def write_euroc(path: FilePath, poses: Poses) -> None:
     header = IMU_NAMES if poses.convention == "EUROC" else VICON_NAMES
-    # Through its decimal digits, since a float would show its rounding in the nanoseconds.
+    # The time is scaled as a decimal, since a float would show its rounding in the nanoseconds.
     rows = (
         [round(Decimal(repr(time)).scaleb(9)), *pose] for time, *pose in _rows(*_checked(poses))
     )
@@ -52,7 +51,7 @@ def write_csv(path: FilePath, poses: Poses) -> None:
 
 
 def _unit(poses: Poses) -> str:
-    """To follow a name. Metres go without saying."""
+    """The unit in brackets, to follow a column's name. Metres go without saying."""
     if poses.length_unit in ("", "m"):
         return ""
     check_choice(poses.length_unit, LENGTHS, "length unit")
@@ -77,7 +76,7 @@ def _rows(*parts: Floats) -> Iterator[list[float]]:
         yield from table[start : start + _BLOCK_SIZE].tolist()
 
 
-def _write(path: FilePath, header: str, separator: str, rows: Iterable[list[Any]]) -> None:
+def _write(path: FilePath, header: str, separator: str, rows: Iterable[list[float]]) -> None:
     with replacing(path) as stream:
         stream.write(f"{header}\n" if header else "")
         stream.writelines(separator.join(map(repr, row)) + "\n" for row in rows)

@@ -5,22 +5,22 @@ import math
 import re
 from datetime import UTC, datetime
 
-from ..checks import RotationError
+from ...checks import RotationError
 
 # A spreadsheet's #DIV/0! or #N/A starts a row, not a comment.
 _COMMENT = re.compile(r"\s*(#(?!([A-Z/0]+[!?]|N/?[ADV])[,;\t ]+[-0-9#(\[])|%|//|```)")
 _BLANKS = ' \t\r\n,;"[]()\x1a'
-_ONE_IN_BRACKETS = re.compile(r"\([0-9.]+\)")  # To an accountant, a negative number.
+_ONE_IN_BRACKETS = re.compile(r"\([0-9.]+\)")  # Accountants write a negative number so.
 _BRACKETS = str.maketrans("[]()", "    ")
-_VECTOR = re.compile(r'"?[\[(]([-+.\deE, ]{5,400})[\])]"?')  # As Unity and Python print one.
-_MONITOR_TIME = re.compile(r"(?:(\d\d:\d\d:\d\d\.\d+) -> )+")  # From Arduino's serial monitor.
+_VECTOR = re.compile(r'"?[\[(]([-+.\deE, ]{5,400})[\])]"?')  # Unity and Python print vectors so.
+_MONITOR_TIME = re.compile(r"(?:(\d\d:\d\d:\d\d\.\d+) -> )+")  # Arduino's serial monitor adds this.
 _LABELLED = re.compile(r"([^\W\d][\w .]{0,40})[:=] *([-+]?\d[-+.\deE]*)")
 _SPACE_IN_DATE = re.compile(r"(?<=\d{4}[-/]\d\d[-/]\d\d) (?=\d\d?:)")
 _MISSING = re.compile(r"|[-+]?(nan(\(ind\))?|inf(inity)?)|#?n/?a|<na>|null|none", re.IGNORECASE)
 _LIKE_A_NUMBER = re.compile(r"\W*[0-9]")
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:\.\d+)?)(?: ?([AP])M)?")
-_DAYS = re.compile(r"(\d{1,5}) DAYS?\.? (\d\d?:[\d:.]+)")  # As pandas writes a duration,
-_SECONDS = re.compile(r"(\d{1,12}(?:\.\d+)?) SEC")  # and as MATLAB does.
+_DAYS = re.compile(r"(\d{1,5}) DAYS?\.? (\d\d?:[\d:.]+)")  # pandas writes a duration so.
+_SECONDS = re.compile(r"(\d{1,12}(?:\.\d+)?) SEC")  # MATLAB writes a duration so.
 
 
 def is_blank(line: str) -> bool:
@@ -28,11 +28,12 @@ def is_blank(line: str) -> bool:
 
 
 def is_row(line: str) -> bool:
+    """Whether the line is neither blank nor a comment."""
     return not is_blank(line) and not _COMMENT.match(line)
 
 
 def split(line: str, separator: str | None) -> list[str]:
-    """A separator of None is any white space."""
+    """The line's cells, without brackets or quotes. A separator of None is any white space."""
     if stamped := _MONITOR_TIME.match(line):
         return [stamped[1], *split(line[stamped.end() :], separator)]
     line = line.rstrip("\n\x1a")
@@ -41,7 +42,7 @@ def split(line: str, separator: str | None) -> list[str]:
     if "(" in line or "[" in line:
         line = _VECTOR.sub(lambda vector: _unpacked(vector, separator), line)
     elif separator != ";":
-        # MATLAB and OpenCV end a matrix's rows so.
+        # MATLAB and OpenCV end each row of a matrix with a semicolon or a bracket.
         line = line.rstrip(";]" if separator else ";],")
     if '"' in line and separator:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -70,7 +71,7 @@ def _unpacked(vector: re.Match[str], separator: str | None) -> str:
 
 
 def filled(cells: list[str]) -> list[str]:
-    """Without the empty cells at the end."""
+    """The cells without the empty ones at the end."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1
@@ -83,7 +84,7 @@ def is_missing(cell: str) -> bool:
 
 
 def number_in(cell: str) -> float:
-    """NaN if it holds no finite number."""
+    """The cell's number, with a decimal point or comma. NaN if it holds no finite one."""
     try:
         value = float(cell.replace(",", "."))
     except ValueError:
@@ -96,7 +97,7 @@ def is_number(cell: str) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
-    """Also true of a damaged number."""
+    """Whether the cell starts like a number, even if it is damaged further on."""
     return bool(_LIKE_A_NUMBER.match(cell))
 
 
@@ -105,7 +106,7 @@ def decimals_in(cell: str) -> int:
 
 
 def seconds_in(cell: str) -> float:
-    """Of a duration, since 1970 for an ISO date, since midnight for a clock time, or else NaN."""
+    """The seconds of a duration, of an ISO date since 1970 or of a time of day. Otherwise NaN."""
     text = cell.upper().replace(",", ".").replace("/", "-").removesuffix(" UTC")
     if duration := _SECONDS.fullmatch(text):
         return float(duration[1])
@@ -124,6 +125,7 @@ def seconds_in(cell: str) -> float:
 
 
 def numbers_in(line_number: int, cells: list[str]) -> list[float]:
+    """The number in each cell, or an error that names the line and the first bad cell."""
     text = " ".join(cells)
     if "," in text and "." in text:
         raise RotationError(f"Line {line_number}: the numbers mix decimal points and commas")

@@ -1,19 +1,26 @@
-"""Reads the matrices of a table as they are, be they rotations or not."""
+"""Reads the matrices of a table as they are, be they rotations or not, for the command line."""
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, RotationError
+from ...checks import Floats, Ints, RotationError
+from ...vocabulary import Grid, matrices_in
 from .cells import filled, is_missing, numbers_in
-from .guessing import find_stack, guessed_layouts
-from .headers import alignments, headers_of, unknown_header
-from .layouts import OFF_UNIT, SHAPES, Grid, Layout, fitting, grid_of, misfits
-from .names import described, matrix_grids, rotation_header
+from .header import alignments, described, headers_of, rotation_header, unknown_header
+from .layout import (
+    OFF_UNIT,
+    SHAPES,
+    LogLayout,
+    find_stack,
+    fitting,
+    grid_of,
+    guessed_layouts,
+    misfits,
+)
 from .rows import RowReader
-from .tables import Row, Table
+from .table import Row, Table
 
 _AXIS_NAME = re.compile(r"right|forward|fwd|axis|basis|col_?\d_|c\d_?r\d")
 _NO_GRID: Grid = np.empty((0, 0), int)
@@ -36,7 +43,7 @@ class MatrixReader(RowReader):
         has_axis_names = bool(_AXIS_NAME.search(names))
         self.may_be_by_columns = not named_width and (is_3x3_of_12 or has_axis_names)
 
-    def matrices(self) -> Iterator[tuple[Any, Floats]]:
+    def matrices(self) -> Iterator[tuple[Ints, Floats]]:
         """Blocks of line numbers and matrices (n, 4, 4)."""
         places = [self.layout.columns.index(column) for column in self._grid.ravel()]
         height, width = self._grid.shape
@@ -67,15 +74,17 @@ class MatrixReader(RowReader):
         return matrix[:height, :width].ravel()[list(self.layout.columns)].tolist()
 
 
-def _layout(grid: Grid) -> Layout:
+def _layout(grid: Grid) -> LogLayout:
     rotation = tuple(grid[:3, :3].ravel().tolist())
-    return Layout(rotation, tuple(each for each in grid.ravel().tolist() if each not in rotation))
+    return LogLayout(
+        rotation, tuple(each for each in grid.ravel().tolist() if each not in rotation)
+    )
 
 
 def _named_grid(table: Table) -> tuple[Grid, int]:
-    """With the number of names in the header, which is 0 if none names a matrix."""
+    """The matrix that a header names, and how many names it has: 0 if there is no matrix."""
     for written in headers_of(table):
-        found = [(each, grid) for each in alignments(written, table) for grid in matrix_grids(each)]
+        found = [(each, grid) for each in alignments(written, table) for grid in matrices_in(each)]
         holding = fitting(table, [_layout(grid) for _, grid in found])
         found = [pair for pair in found if _layout(pair[1]) in holding] or found
         if len(found) > 1 and found[0][0] == found[1][0]:
@@ -86,7 +95,7 @@ def _named_grid(table: Table) -> tuple[Grid, int]:
 
 
 def _guessed_grid(table: Table) -> Grid:
-    """For a table that has other columns too, such as an index, a time or a name."""
+    """Finds the matrix in a table that has other columns too, such as an index or a time."""
     first = int([name.key for name in unknown_header(table)[:1]] in (["index"], [""]))
     numeric = [column for column in range(first, table.width) if len(table.known(column))]
     found = [each for each in guessed_layouts(table) if each.form == "matrix"]
@@ -103,7 +112,7 @@ def _guessed_grid(table: Table) -> Grid:
 
 
 def _check_for_another_form(table: Table) -> None:
-    """A time, an index, a position and a quaternion are nine numbers too."""
+    """Refuses a log of quaternions or angles, whose rows may happen to have nine numbers too."""
     header, named = rotation_header(table)
     if named:
         columns = described(header, named[0].rotation)
