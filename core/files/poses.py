@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Literal, NamedTuple, get_args
 
 from ..checks import as_unit_quaternions, as_vectors, check_choice
@@ -30,6 +31,7 @@ _HANDLERS: dict[Format, _Handlers] = {
     "COLMAP": _Handlers(sets.read_colmap, sets.write_colmap, colmap.check_folder),
     "NERF": _Handlers(sets.read_nerf, sets.write_nerf),
 }
+FORMATS = {k: SimpleNamespace(**v._asdict(), **_HANDLERS[k]._asdict()) for k, v in FORMATS.items()}
 
 
 def read_poses(
@@ -135,8 +137,13 @@ def write_poses(path: FilePath, poses: Poses, format: Format) -> None:
     >>> write_poses("path.csv", read_poses("groundtruth.txt"), "CSV")
     """
     check_choice(format, FORMATS, "format")
-    for warning in _HANDLERS[format].write(path, _converted(poses, format)) or ():
+    for warning in write_file(path, _converted(poses, format), format):
         warnings.warn(warning, stacklevel=2)
+
+
+def write_file(path: FilePath, poses: Poses, format: Format) -> list[str]:
+    """Writes the poses in the axes that they have, and gives the warnings back."""
+    return _HANDLERS[format].write(path, poses) or []
 
 
 def check_writable(path: FilePath, format: Format) -> None:

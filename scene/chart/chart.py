@@ -7,12 +7,13 @@ user's to change, and a user's duplicate is not on the list.
 import math
 
 import bpy
-from bpy.types import Collection, Material, Object, Scene
+from bpy.types import Collection, Material, Object, Scene, TextCurve
 from mathutils import Vector
 
 from ...core import REFERENCE_ORIENTATIONS
 from ...core.reference import Orientation
 from ...core.words import brief
+from ...properties import settings_of
 from ..matrices import update
 from .aeroplane import new_aeroplane, new_material
 
@@ -25,7 +26,7 @@ SIZE = Vector((_COLUMNS * _CELL.x + _AISLE, _ROWS * _CELL.y + 1))
 
 
 def has_chart(scene: Scene) -> bool:
-    return any(part.data for part in scene.quaternion_tools.chart)
+    return any(part.data for part in settings_of(scene).chart)
 
 
 def spawn_chart(scene: Scene, centre: Vector) -> None:
@@ -42,18 +43,19 @@ def spawn_chart(scene: Scene, centre: Vector) -> None:
         plane.rotation_mode = "QUATERNION"
         plane.rotation_quaternion = orientation.quaternion.tolist()
         plane["reference_orientation"] = index
-        label = _new_label(index, orientation, ink)
+        text = _new_text(index, orientation, ink)
+        label = bpy.data.objects.new(text.name, text)
         label.location = plane.location - Vector((0, _LABEL_DROP, 0))
         for each in (plane, label):
             collection.objects.link(each)
-        made += [plane, label, label.data]
+        made += [plane, label, text]
     for data in (*made, ink, *mesh.materials):
-        scene.quaternion_tools.chart.add().data = data
+        settings_of(scene).chart.add().data = data
 
 
 def remove_chart(scene: Scene) -> None:
-    made = [part.data for part in scene.quaternion_tools.chart if part.data]
-    scene.quaternion_tools.chart.clear()
+    made = [part.data for part in settings_of(scene).chart if part.data]
+    settings_of(scene).chart.clear()
     if bpy.app.version >= (5, 0):
         # Opening an older file leaves a copy of the settings here, which keeps the parts in use.
         scene.pop("quaternion_tools", None)
@@ -74,13 +76,14 @@ def _offset(index: int) -> Vector:
     return Vector((x + math.copysign(_AISLE / 2, x), y + 0.5, 0))
 
 
-def _new_label(index: int, orientation: Orientation, ink: Material) -> Object:
+def _new_text(index: int, orientation: Orientation, ink: Material) -> TextCurve:
     text = bpy.data.curves.new(f"{index:02} label", "FONT")
+    assert isinstance(text, TextCurve)
     quaternion = brief(orientation.quaternion.tolist(), 3)
     text.body = f"{index}: {orientation.name}\n{quaternion}  branch {orientation.branch}"
     text.align_x, text.size, text.offset = "CENTER", 0.44, 0.007
     text.materials.append(ink)
-    return bpy.data.objects.new(text.name, text)
+    return text
 
 
 def _free_children(parents: set[Object]) -> None:

@@ -58,7 +58,8 @@ def _source(path: Path, most_blocks: int | None) -> Source:
 
     def blocks() -> Iterator[Lines]:
         raw = io.FileIO(path) if piped is None else io.BytesIO(piped)
-        with io.BufferedReader(raw) as stream:
+        stream: io.BufferedReader = io.BufferedReader(raw)
+        with stream:
             yield from islice(line_blocks(stream), most_blocks)
 
     return blocks

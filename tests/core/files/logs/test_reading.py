@@ -400,6 +400,40 @@ class ByHand(LogTest):
             self.read(self.log("", " ".join(["{t}", *ROWS])), format="TUM")
 
 
+class SeveralBodies(LogTest):
+    def two_hands(self, separator=","):
+        """The right hand is far away, and a third body's name starts like the left one's."""
+        lines = ["time hand x y z qw qx qy qz"]
+        for t, left in zip(self.times, self.lines(f"{{t}} left {P} {WXYZ}")):
+            lines += [left, f"{t} right 50 0 0 1 0 0 0", f"{t} left2 0 50 0 1 0 0 0"]
+        return "\n".join([*lines, ""]).replace(" ", separator)
+
+    def test_only_rows_picks_one(self):
+        for separator in (",", " ", "\t", "; "):
+            for condition in ("2=left", " 2 = left "):
+                self.check(self.two_hands(separator), only_rows=condition)
+        right = self.read(self.two_hands(), only_rows="2=right")
+        self.assert_close(right.positions, [(50, 0, 0)] * 12)
+        self.assertEqual(len(self.read(self.two_hands(), only_rows="all").times), 36)
+
+    def test_only_the_picked_rows_can_be_at_fault_and_they_keep_their_line(self):
+        text = self.two_hands().replace("0.25,right,50", "0.25,right,5o")
+        self.check(text, only_rows="2=left")
+        with self.refused("Line 6: '5o' is not a number"):
+            self.read(text, only_rows="2=right")
+
+    def test_a_bad_condition(self):
+        for condition, cause in {
+            "left": "such as 2=left",
+            "0=left": "such as 2=left",
+            "2=foot": 'no row has "foot" in column 2',
+            "2=hand": 'no row has "hand" in column 2',
+            "12=left": "in column 12",
+        }.items():
+            with self.subTest(condition), self.refused(cause):
+                self.read(self.two_hands(), only_rows=condition)
+
+
 class Damage(LogTest):
     def test_lost_tracking_anywhere(self):
         for gap in ("", "nan", "NA", "NaN", "#N/A", "-nan(ind)", "-inf"):
