@@ -11,6 +11,9 @@ from ..core.checks import Floats
 from ..core.modes import quaternion_from_values, rest_values
 from .targets import Target
 
+# How the name of each property that places a target starts.
+TRANSFORM_NAMES = ("location", "rotation_", "scale", "delta_")
+
 _PROPERTIES = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 _LAST_NAME = re.compile(r'(\w+|\["(\\.|[^"\\])*"\])$')
 
@@ -79,7 +82,7 @@ def resolve_path(data: ID, path: str) -> Any:
 
 def transform_paths(target: Target) -> tuple[str, ...]:
     """How the data path of each of the target's transform channels starts."""
-    return tuple(data_path(target, name) for name in ("location", "rotation_", "scale", "delta_"))
+    return tuple(data_path(target, name) for name in TRANSFORM_NAMES)
 
 
 def own_scale(target: Target) -> Vector:

@@ -22,8 +22,9 @@ from mathutils import Matrix, Quaternion, Vector
 from ..core import RotationError, analyze
 from ..core.checks import Floats, check_choice
 from ..core.modes import quaternion_from_values
-from .channels import channels, data_path, own_scale, transform_paths
+from .channels import TRANSFORM_NAMES, channels, data_path, own_scale
 from .clips.actions import bag_of, curves_at, is_muted
+from .clips.safety import is_driven
 from .context import current_scene, current_view_layer
 from .targets import Target, active_constraints, armature_of, bones_of, owner_of, parent_of, quoted
 
@@ -292,8 +293,7 @@ def _basis(target: Target) -> Matrix:
     data = owner.animation_data
     if not data or is_evaluated(owner):
         return target.matrix_basis.copy()
-    paths = transform_paths(target)
-    if any(curve.data_path.startswith(paths) and not curve.mute for curve in data.drivers):
+    if is_driven(target, *TRANSFORM_NAMES):
         raise _disabled(target, "driver")
     blended = data.action_influence < 1 or data.action_blend_type != "REPLACE"
     if blended or any(track.strips and not track.mute for track in data.nla_tracks):
