@@ -77,7 +77,7 @@ def split_path(path: str) -> tuple[str, str]:
 
 def resolve_path(data: ID, path: str) -> Any:
     """The value at a data path. Blender's type stubs wrongly say that there never is one."""
-    return data.path_resolve(path)  # type: ignore[func-returns-value]
+    return data.path_resolve(path)
 
 
 def transform_paths(target: Target) -> tuple[str, ...]:
