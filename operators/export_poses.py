@@ -1,18 +1,19 @@
 import os
 from contextlib import suppress
-from typing import Any
 
 from bpy.props import EnumProperty, FloatProperty, IntProperty
-from bpy.types import Context, Operator, Scene
+from bpy.types import Context, Event, Operator, Scene, UILayout
 from bpy_extras.io_utils import ExportHelper
 
 from ..core import RotationError
-from ..core.files.poses import FORMATS
+from ..core.files import poses as pose_files
+from ..core.files.formats import FORMATS
 from ..core.words import counted
-from ..scene.targets import Target, active_target, quoted
-from ..scene.trajectories import exporting
-from ..scene.trajectories.cameras.exporting import ViewRecorder
-from ..scene.trajectories.origin import stored_origin
+from ..properties import settings_of
+from ..scene.context import current_scene
+from ..scene.targets import Target, active_target, owner_of, quoted
+from ..scene.trajectories import exporting, origin
+from ..scene.trajectories.cameras import recording
 from .common import Status, chosen, poll_active, progress, report, reports_errors
 from .pose_options import (
     BODY,
@@ -31,6 +32,9 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
     bl_idname = "quaternion_tools.export_poses"
     bl_label = "Export Poses"
     bl_options = {"PRESET"}
+
+    layout: UILayout
+    filepath: str  # ExportHelper defines the property.
 
     filter_glob: FILTER
     format: EnumProperty(name="Format", description="The kind of file to write", items=FORMAT_ITEMS)
@@ -52,7 +56,7 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
             ("RENDERS", "Renders", "What this scene renders, also for an imported view"),
         ],
     )
-    # The range is the scene's, and no matter for a preset.
+    # The range defaults to the scene's, so it is neither remembered nor kept in a preset.
     frame_start: IntProperty(name="Start", description="The first frame", options={"SKIP_SAVE"})
     frame_end: IntProperty(name="End", description="The last frame", options={"SKIP_SAVE"})
     frame_step: FloatProperty(name="Step", description="Frames between poses", default=1, min=0.01)
@@ -71,10 +75,10 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         steps.active = self.frames == "RANGE"
         draw_options(self.layout, self, "images").active = FORMATS[self.format].has_views
 
-    def check(self: Any, context: Any) -> Any:
+    def check(self, context: Context) -> bool:
         """Shows the name that the other tool looks for, so that Blender warns of replacing it."""
         if not FORMATS[self.format].has_views:
-            return ExportHelper.check(self, context)
+            return bool(ExportHelper.check(self, context))
         folder, name = os.path.split(self.filepath)
         if self.format == "NERF" and name.lower().endswith(".json"):
             return False
@@ -82,30 +86,31 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         self.filepath = os.path.join(folder, wanted)  # noqa: PTH118 (it may start with //)
         return name != wanted
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         with suppress(RotationError):  # `execute` will report it.
             self._fill_defaults(context)
         if FORMATS[self.format].has_views:
             self.check(context)
-        return ExportHelper.invoke(self, context, event)
+        ExportHelper.invoke(self, context, event)
+        return {"RUNNING_MODAL"}
 
-    def _fill_defaults(self, context: Any) -> None:
-        """An imported path goes out as it came in."""
+    def _fill_defaults(self, context: Context) -> None:
+        """Sets the options that the caller left out, so that a path goes out as it came in."""
         forget_last_file(self, ("format", "convention", "body", "frames", "images"))
-        target = active_target(context)
-        origin = stored_origin(target.id_data)
-        usual = exporting.usual_format(target, origin, self.properties.filepath)
+        target, scene = _exported_target(context), current_scene()
+        stored = origin.stored_origin(owner_of(target))
+        usual = exporting.usual_format(target, stored, self.properties.filepath)
         format = chosen(self, "format", usual)
         has_range = any(map(self.properties.is_property_set, ("frame_start", "frame_end")))
-        at_keys = exporting.goes_at_keys(origin, format) and not has_range
+        at_keys = exporting.goes_at_keys(stored, format) and not has_range
         chosen(self, "frames", "KEYS" if at_keys else "RANGE")
-        chosen(self, "frame_start", context.scene.frame_start)
-        chosen(self, "frame_end", context.scene.frame_end)
-        if origin and origin.format == format and origin.convention:
-            is_usual = origin.convention == exporting.usual_convention(format, origin)
-            own = "AUTO" if is_usual else origin.convention
-            if chosen(self, "convention", own) in (own, origin.convention):
-                chosen(self, "body", origin.body or "AUTO")
+        chosen(self, "frame_start", scene.frame_start)
+        chosen(self, "frame_end", scene.frame_end)
+        if stored and stored.format == format and stored.convention:
+            is_usual = stored.convention == exporting.usual_convention(format, stored)
+            own = "AUTO" if is_usual else stored.convention
+            if chosen(self, "convention", own) in (own, stored.convention):
+                chosen(self, "body", stored.body or "AUTO")
 
     def _wanted_frames(self, target: Target, scene: Scene) -> list[float]:
         if self.frames == "KEYS":
@@ -113,15 +118,15 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         return exporting.stepped_frames(self.frame_start, self.frame_end, self.frame_step).tolist()
 
     @reports_errors
-    def execute(self, context: Any) -> Status:
+    def execute(self, context: Context) -> Status:
         self._fill_defaults(context)
-        target, scene, file = active_target(context), context.scene, chosen_file(self)
+        target, scene, file = _exported_target(context), current_scene(), chosen_file(self.filepath)
         format, views = FORMATS[self.format], None
         format.check(file)  # Before the slow work.
         if format.has_views:
-            views = ViewRecorder(target, scene, file, self.format, photos=self.images == "PHOTOS")
+            views = recording.ViewRecorder(target, scene, file, self.format, photos=self.images == "PHOTOS")
         axes = exporting.axes_for(target, self.format, self.convention, self.body)
-        mirror, record = scene.quaternion_tools.mirror, views.record if views else None
+        mirror, record = settings_of(scene).mirror, views.record if views else None
         with progress(context, self._wanted_frames(target, scene)) as frames:
             poses = exporting.sample_poses(target, scene, frames, axes, mirror, record)
         warnings = format.write(file, views.added_to(poses) if views else poses) or []
@@ -131,3 +136,9 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
             summary, warnings = f"{summary}, {views.summary()}", warnings + views.warnings
         report(self, summary, warnings)
         return {"FINISHED"}
+
+
+def _exported_target(context: Context) -> Target:
+    if (target := active_target(context)) is None:
+        raise RotationError("No object or bone is active")
+    return target

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
+from bpy.types import Operator, UILayout
 
 from ..core import RotationError
-from ..core.files.poses import FORMATS, POSE_CONVENTIONS
+from ..core.files.formats import FORMATS, POSE_CONVENTIONS
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".log", ".tum", ".kitti", ".gz", ".bin", ".json")
 FORMAT_ITEMS = [(name, row.label, row.description) for name, row in FORMATS.items()]
@@ -31,24 +31,28 @@ BODY = EnumProperty(
 )
 
 
-def chosen_file(operator: Any) -> Path:
-    if not operator.filepath:
+def chosen_file(filepath: str) -> Path:
+    if not filepath:
         raise RotationError("No file was chosen")
-    return Path(bpy.path.abspath(operator.filepath))
+    return Path(bpy.path.abspath(filepath))
 
 
-def is_file(operator: Any) -> bool:
-    return os.path.isfile(bpy.path.abspath(operator.filepath))  # noqa: PTH113 (it never raises)
+def is_file(filepath: str) -> bool:
+    return os.path.isfile(bpy.path.abspath(filepath))  # noqa: PTH113 (it never raises)
 
 
-def forget_last_file(operator: Any, names: Iterable[str]) -> None:
-    """These options suit one file and not the next. SKIP_SAVE would keep them out of presets."""
+def forget_last_file(operator: Operator, names: Iterable[str]) -> None:
+    """Resets the options that Blender remembers from the last call, unless this call sets them.
+
+    The flag SKIP_SAVE would do that too, but it would also keep them out of presets.
+    """
     for name in names:
         if not operator.properties.is_property_set(name):
             operator.properties.property_unset(name)
 
 
-def draw_options(layout: Any, operator: Any, *names: str) -> Any:
+def draw_options(layout: UILayout, operator: object, *names: str) -> UILayout:
+    """Draws the properties in a new column, with their labels on the left."""
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     for name in names:

@@ -2,28 +2,22 @@
 
 from dataclasses import dataclass, replace
 
-from ...core import RotationError, euler_from_quaternion, quaternion_from_euler
+from ...core import RotationError, euler_from_quaternion
 from ...core.checks import Floats
-from ...core.conventions import Convention
-from ...core.files.poses import FORMATS, POSE_CONVENTIONS
+from ...core.conventions import Z_UP_ANGLES, Convention
+from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
 from ...core.files.units import LENGTHS
-
-# Roll, pitch and yaw turn about X, Y and Z, in that order, except in these tools. Each has which
-# of the three angles is about X, Y and Z, their signs, and the order.
-_Y_UP = [1, 2, 0], (1, 1, 1), "ZXY"
-_ANGLES = {
-    "UNREAL": ([0, 1, 2], (-1, -1, 1), "XYZ"),
-    **dict.fromkeys(("UNITY", "UNITY_FBX", "GLTF", "ROBLOX"), _Y_UP),
-}
 
 
 @dataclass(frozen=True)
-class Axes:
-    convention: str
+class FileAxes:
+    """Everything that turns a file's poses into Blender's, and back."""
+
+    format: Format
+    convention: str  # The world's axes: a key of POSE_CONVENTIONS.
     body: str = ""  # The convention of the body's own axes, if that is another.
-    length_unit: str = ""  # It outranks the convention's own.
+    length_unit: str = ""  # The unit that the file states, which outranks the convention's.
     scale: float = 1.0
-    format: str = ""
 
     @property
     def label(self) -> str:
@@ -34,9 +28,9 @@ class Axes:
 
     @property
     def _fixed(self) -> str:
-        """A camera set's format says which way its poses go, and what the camera's axes are."""
-        row = FORMATS.get(self.format)
-        return row.convention if row and row.has_views else ""
+        """The convention that a camera set's format prescribes for its cameras. A log has none."""
+        row = FORMATS[self.format]
+        return row.convention if row.has_views else ""
 
     @property
     def _body(self) -> str:
@@ -61,11 +55,14 @@ class Axes:
         )
 
     def with_own_angles(self, quaternions: Floats) -> Floats:
-        """For rotations that were read from roll, pitch and yaw: as this tool means those."""
-        if self.convention not in _ANGLES:
+        """Reinterprets rotations that were read from roll, pitch and yaw by this tool's rule.
+
+        The reader does not know the convention, so it applies the rule of tools with Z up.
+        """
+        rule = POSE_CONVENTIONS[self.convention].angles
+        if rule == Z_UP_ANGLES:
             return quaternions
-        places, signs, order = _ANGLES[self.convention]
-        return quaternion_from_euler(euler_from_quaternion(quaternions)[:, places] * signs, order)
+        return rule.quaternion(euler_from_quaternion(quaternions))
 
 
 def _is_left_handed(axes: str) -> bool:

@@ -1,35 +1,35 @@
 """Samples a target's world pose over time."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
+import bpy
 import numpy as np
-from bpy.types import Scene
+from bpy.types import PoseBone, Scene
 
 from ...core import Poses, RotationError, analyze, make_continuous
 from ...core.checks import Floats
 from ...core.files.logs.reading import MOST_POSES
-from ...core.files.poses import FORMATS
+from ...core.files.formats import FORMATS, Format
 from ...core.keys.sampling import keyable
 from ...core.matrix import why_no_rotation
 from ..channels import mirror_axes, transform_paths
 from ..clips.actions import bag_of
 from ..clips.curves import key_times
-from ..matrices import as_array, matrix_in
-from ..targets import Target, lineage, quoted
+from ..matrices import as_array, matrix_in, update
+from ..targets import Target, lineage, owner_of, quoted
 from ..tool_axes import convention_for
 from ..unkeyed import keeping_unkeyed
-from .axes import Axes
+from .axes import FileAxes
 from .cameras.lens import is_camera
 from .origin import Origin, frame_rate, stored_origin
 from .planning import LAST_FRAME
-from .playback import scene_to_play
 
 
 def keyed_frames(target: Target, scene: Scene) -> Floats:
     """The scene's frames at which the active action keys the target's transform."""
-    data, paths = target.id_data.animation_data, transform_paths(target)
+    data, paths = owner_of(target).animation_data, transform_paths(target)
     bag = bag_of(data)
     curves = [each for each in bag.fcurves if each.data_path.startswith(paths)] if bag else []
     times = key_times(curves)
@@ -40,14 +40,14 @@ def keyed_frames(target: Target, scene: Scene) -> Floats:
 
 def scene_frames(target: Target, times: Floats, scene: Scene) -> Floats:
     """When the scene plays these times of the active action."""
-    data = target.id_data.animation_data
-    if data.use_tweak_mode:
+    data = owner_of(target).animation_data
+    if data and data.use_tweak_mode:
         times = np.array([data.nla_tweak_strip_time_to_scene(time) for time in times])
     return times * _stretch(scene)
 
 
 def stepped_frames(start: int, end: int, step: float) -> Floats:
-    step = round(step, 6)  # An operator's property is float32.
+    step = round(step, 6)  # Undo the float32 rounding of the operator's property.
     count = int((end - start) / step + 1e-6) + 1
     if end < start:
         raise RotationError("The frame range ends before it starts")
@@ -56,7 +56,7 @@ def stepped_frames(start: int, end: int, step: float) -> Floats:
     return start + np.arange(count) * step
 
 
-def usual_format(target: Target, origin: Origin | None, file: str) -> str:
+def usual_format(target: Target, origin: Origin | None, file: str) -> Format:
     if file.lower().endswith(".json"):
         return "NERF"
     if origin and origin.format and (is_camera(target) or not FORMATS[origin.format].has_views):
@@ -64,43 +64,48 @@ def usual_format(target: Target, origin: Origin | None, file: str) -> str:
     return "CSV" if file.lower().endswith(".csv") else "TUM"
 
 
-def goes_at_keys(origin: Origin | None, format: str) -> bool:
-    """An imported path does, but a log's keys lie between the frames, where no image is."""
+def goes_at_keys(origin: Origin | None, format: Format) -> bool:
+    """Whether to export at the keys by default, and not over the frame range.
+
+    An imported path does, unless it is a log that goes out as a camera set. A log's keys lie
+    between the frames, where Blender renders no image.
+    """
     if origin and FORMATS[format].has_views:
-        return bool(origin.format) and FORMATS[origin.format].has_views
+        return origin.format != "" and FORMATS[origin.format].has_views
     return bool(origin)
 
 
-def usual_convention(format: str, origin: Origin | None) -> str:
+def usual_convention(format: Format, origin: Origin | None) -> str:
     if format == "EUROC" and origin and origin.version == 1:
-        return "ROS"  # As those paths were imported.
+        return "ROS"  # Version 1.0 imported EuRoC files with these axes.
     return FORMATS[format].convention
 
 
-def axes_for(target: Target, format: str, convention: str, body: str) -> Axes:
+def axes_for(target: Target, format: Format, convention: str, body: str) -> FileAxes:
     """A path that goes out in the format and convention that it came in gets its lengths back."""
-    origin = stored_origin(target.id_data)
+    origin = stored_origin(owner_of(target))
     if convention == "AUTO":
         convention = usual_convention(format, origin)
     body = "" if body == "AUTO" else body
     if origin and (origin.format, origin.convention) == (format, convention):
-        return replace(origin.axes, body=body)
-    return Axes(convention, body, format=format)
+        return FileAxes(format, convention, body, origin.length_unit, origin.scale)
+    return FileAxes(format, convention, body)
 
 
 def sample_poses(
     target: Target,
     scene: Scene,
     frames: Iterable[float],
-    axes: Axes,
+    axes: FileAxes,
     mirror: str,
     on_frame: Callable[[float], None] | None = None,
 ) -> Poses:
+    """The target's world pose on each frame, in the file's axes and with the file's times."""
     convention = convention_for(target, axes.joined())
-    stored = next(filter(None, (stored_origin(each.id_data) for each in lineage(target))), None)
+    stored = next(filter(None, (stored_origin(owner_of(each)) for each in lineage(target))), None)
     origin = stored or Origin(scene.frame_start, 0.0, frame_rate(scene))
     sampled, entries = [], []
-    with keeping_unkeyed(), scene_to_play(target, scene) as played:
+    with keeping_unkeyed(), _scene_to_play(target, scene) as played:
         for frame in frames:
             played.frame_set(math.floor(frame), subframe=frame % 1)
             sampled.append(frame / _stretch(scene) if stored else frame)
@@ -127,5 +132,47 @@ def sample_poses(
 
 
 def _stretch(scene: Scene) -> float:
-    """Scene frames to one frame of the keys, with Time Stretching."""
+    """How many of the scene's frames one frame of the keys lasts, under Time Stretching."""
     return scene.render.frame_map_new / scene.render.frame_map_old
+
+
+@contextmanager
+def _scene_to_play(target: Target, scene: Scene) -> Iterator[Scene]:
+    """Gives a scratch scene if the target moves the same there, and otherwise the scene itself.
+
+    Blender goes through all of a scene's markers on each change of frame. A camera set has a
+    marker for each view, so playing it in its own scene takes quadratic time.
+    """
+    if not scene.timeline_markers or _may_depend_on(scene, target):
+        yield scene
+        return
+    scratch = bpy.data.scenes.new("Export Poses")
+    try:
+        scratch.collection.objects.link(owner_of(target))
+        scratch.render.frame_map_old = scene.render.frame_map_old
+        scratch.render.frame_map_new = scene.render.frame_map_new
+        with bpy.context.temp_override(scene=scratch, view_layer=scratch.view_layers[0]):
+            update()  # From now on, Blender writes what it evaluates here back to the objects.
+            yield scratch
+    finally:
+        bpy.data.scenes.remove(scratch)
+
+
+def _may_depend_on(scene: Scene, target: Target) -> bool:
+    """False if nothing but their own keys moves the target and its parents, or alters a lens."""
+    handlers = bpy.app.handlers
+    if scene.animation_data or handlers.frame_change_pre or handlers.frame_change_post:
+        return True
+    return any(
+        isinstance(each, PoseBone)
+        or each.parent_type != "OBJECT"
+        or each.constraints
+        or each.rigid_body
+        or _is_driven(each)
+        or _is_driven(each.data)
+        for each in lineage(target)
+    )
+
+
+def _is_driven(data: object) -> bool:
+    return bool((played := getattr(data, "animation_data", None)) and played.drivers)

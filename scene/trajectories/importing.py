@@ -1,70 +1,87 @@
-"""Adds a planned path to the scene, as an animated camera or empty."""
+"""Imports a file of poses as an animated camera or empty."""
 
 import math
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Context, Object, Scene
+from bpy.types import Collection, Object, Scene
 
 from ...core.checks import Floats
-from ...core.files.poses import FORMATS
+from ...core.files.access import printable
+from ...core.files.formats import FORMATS
+from ...core.files.poses import read_file
 from ...core.keys.fitting import CONSTANT, LINEAR
 from ..clips.actions import empty_curve, new_bag, play
 from ..clips.curves import add_keys
-from ..viewport import focal_length_in_pixels
+from . import summary
 from .origin import stored_origins
-from .planning import Path
-
-_LEAST_RADIUS = 1.0  # To frame: about the size that a camera is drawn in.
+from .planning import ImportOptions, ImportPlan, limits_in, plan_import
 
 
-def add_mover(path: Path, name: str, collection: Collection, *, camera: bool) -> Object:
-    mover: Any = bpy.data.objects.new(name, bpy.data.cameras.new(name) if camera else None)
+class ImportedPath(NamedTuple):
+    mover: Object  # The new camera or empty.
+    locations: Floats
+    report: str
+    warnings: list[str]
+
+
+def import_path(options: ImportOptions, scene: Scene, collection: Collection) -> ImportedPath:
+    """A file that is refused leaves the scene as it was."""
+    limits = limits_in(scene, per_frame=options.per_frame)
+    plan = plan_import(options, read_file(options.file, options.choices, limits), scene)
+    keys, views = plan.keys, plan.camera_set
+    name = views.name if views else printable(Path(options.file.name.removesuffix(".gz")).stem)
+    if options.set_frame_range:
+        _fit_frame_range(scene, keys.frames)
+    mover = _add_mover(plan, name, collection)
+    notes, warnings = [summary.report_text(plan)], plan.warnings
+    if views:
+        views.equip(mover, keys.frames)
+        notes.append(views.photos_found)
+        if options.set_up_scene:
+            notes += views.set_up(scene, mover, keys.frames)
+        warnings += views.resolution_warnings(scene)
+    if options.draw_path:
+        _add_line(keys.locations, f"{name} path", collection)
+    return ImportedPath(mover, keys.locations, ". ".join(notes + summary.hints(plan)), warnings)
+
+
+def _add_mover(plan: ImportPlan, name: str, collection: Collection) -> Object:
+    keys = plan.keys
+    camera = bpy.data.cameras.new(name) if plan.options.as_camera else None
+    mover = bpy.data.objects.new(name, camera)
     mover.rotation_mode, mover.empty_display_type = "QUATERNION", "ARROWS"
-    path.origin.store(mover)
+    keys.origin.store(mover)
     bag = new_bag(mover.name)
-    interpolation = CONSTANT if FORMATS[path.origin.format].has_views else LINEAR
+    interpolation = CONSTANT if FORMATS[plan.axes.format].has_views else LINEAR
     for property, values in (
-        ("location", path.locations),
-        ("rotation_quaternion", path.quaternions),
+        ("location", keys.locations),
+        ("rotation_quaternion", keys.quaternions),
     ):
         setattr(mover, property, values[0].tolist())
         for index, column in enumerate(values.T):
             curve = empty_curve(bag, property, index, "Object Transforms")
-            add_keys(curve, path.frames, column, interpolation=interpolation)
+            add_keys(curve, keys.frames, column, interpolation=interpolation)
             curve.update()
-    play(mover.animation_data_create(), bag)
+    if player := mover.animation_data_create():
+        play(player, bag)
     collection.objects.link(mover)
     return mover
 
 
-def add_line(path: Path, name: str, collection: Collection) -> None:
-    curve: Any = bpy.data.curves.new(name, "CURVE")
+def _add_line(locations: Floats, name: str, collection: Collection) -> None:
+    curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     points = curve.splines.new("POLY").points
-    points.add(len(path.locations) - 1)
-    weighted = np.column_stack([path.locations, np.ones(len(points))])
+    points.add(len(locations) - 1)
+    weighted = np.column_stack([locations, np.ones(len(points))])
     points.foreach_set("co", weighted.astype(np.float32).ravel())
     collection.objects.link(bpy.data.objects.new(name, curve))
 
 
-def fit_frame_range(path: Path, scene: Scene) -> None:
-    """Call before the path is added. It ends the scene, unless that would cut off another."""
-    last = math.ceil(path.frames[-1])
+def _fit_frame_range(scene: Scene, frames: Floats) -> None:
+    """Ends the scene on the last of the frames, unless that would cut off an earlier import."""
+    last = math.ceil(frames[-1])
     scene.frame_end = max(last, scene.frame_end) if any(stored_origins(scene)) else last
-
-
-def frame_in_views(context: Context, locations: Floats) -> None:
-    """Shows all these points in each of the window's viewports, clear of its sidebar."""
-    centre = (locations.min(axis=0) + locations.max(axis=0)) / 2
-    radius = np.linalg.norm(locations - centre, axis=1).max() + _LEAST_RADIUS
-    for area in context.screen.areas if context.screen else ():
-        space: Any = area.spaces.active
-        if area.type == "VIEW_3D" and space.region_3d.view_perspective != "CAMERA":
-            covered = max(each.width for each in area.regions if each.type in {"TOOLS", "UI"})
-            free = min(max(area.width - 2 * covered, area.width / 4), area.height)
-            half_angle = math.atan(free / 2 / focal_length_in_pixels(area))
-            distance = radius / math.sin(half_angle)
-            space.region_3d.view_location, space.region_3d.view_distance = centre, distance
-            space.clip_end = max(space.clip_end, 2 * (distance + radius))

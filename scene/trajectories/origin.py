@@ -1,18 +1,17 @@
 """What an imported path keeps on its object, because float32 keys cannot hold it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...core import RotationError
 from ...core.checks import Floats, as_numbers, as_vectors, check_choice
-from ...core.files.poses import FORMATS, POSE_CONVENTIONS
+from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
 from ...core.files.units import LENGTHS
-from .axes import Axes
 
 PROPERTY = "quaternion_tools_poses"
 _VERSION = 2
@@ -21,23 +20,22 @@ _DIMENSIONS = {"frame": 0, "time": 0, "frame_rate": 0, "scale": 0, "position": 1
 
 @dataclass(frozen=True)
 class Origin:
-    frame: float  # The frame of the first pose,
-    time: float  # and its time in the file.
+    """Where an imported path came from. The fields are those of the stored property."""
+
+    frame: float  # The frame of the first pose.
+    time: float  # The first pose's time in the file, in seconds.
     frame_rate: float
-    position: Any = (0.0, 0.0, 0.0)  # Taken off every location.
-    times: Any = ()  # Each pose's time in the file, where there is one pose a frame.
-    format: str = ""
+    position: Sequence[float] = (0.0, 0.0, 0.0)  # The offset that was taken off every location.
+    times: Sequence[float] = ()  # Each pose's time in the file, if there is one pose a frame.
+    format: Format | Literal[""] = ""
     convention: str = ""
     body: str = ""
     length_unit: str = ""
     scale: float = 1.0
     version: int = _VERSION
 
-    @property
-    def axes(self) -> Axes:
-        return Axes(self.convention, self.body, self.length_unit, self.scale, self.format)
-
     def times_at(self, frames: Floats) -> Floats:
+        """The file's times at these frames. Beyond the stored times, the frame rate counts."""
         steps = frames - self.frame
         if not len(self.times):
             return self.time + steps / self.frame_rate
@@ -49,7 +47,7 @@ class Origin:
         owner[PROPERTY] = vars(self)
 
 
-def stored_origin(owner: Any) -> Origin | None:
+def stored_origin(owner: Object) -> Origin | None:
     if PROPERTY not in owner:
         return None
     try:
@@ -62,7 +60,7 @@ def stored_origin(owner: Any) -> Origin | None:
 
 
 def stored_origins(scene: Scene) -> Iterator[Origin]:
-    """Of the paths that were imported before."""
+    """The origins of the paths that were imported before, except for any that is damaged."""
     for each in scene.objects:
         with suppress(RotationError):
             if origin := stored_origin(each):
@@ -73,8 +71,8 @@ def frame_rate(scene: Scene) -> float:
     return scene.render.fps / scene.render.fps_base
 
 
-def _checked(stored: Any) -> Origin:
-    """Users can edit a custom property."""
+def _checked(stored: object) -> Origin:
+    """Checks every field, because users can edit a custom property."""
     values = stored.to_dict() if hasattr(stored, "to_dict") else {}
     known = {each.name for each in fields(Origin)}
     needed = known if values.get("version") != 1 else {"frame", "time", "frame_rate"}

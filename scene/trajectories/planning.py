@@ -1,44 +1,97 @@
-"""Works out the keys of a path from a file's poses, without changing the scene."""
+"""Works out all that an import will add, without changing the scene."""
 
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Scene
-from numpy.typing import NDArray
 
 from ...core import Poses, RotationError, make_continuous
-from ...core.checks import Floats
+from ...core.checks import Floats, Ints
+from ...core.files.layouts import Choices
 from ...core.files.records import Limits, Reading
 from ...core.keys.sampling import as_frames, keyable
 from ...core.words import counted
-from .axes import Axes
+from .axes import FileAxes
+from .cameras.importing import CameraSet
 from .origin import Origin, frame_rate, stored_origins
 
-LAST_FRAME = 1_048_574  # Blender's.
+LAST_FRAME = 1_048_574  # Blender has no later frame.
 
-_NEAR_ORIGIN = 1000  # Within this many metres, float32 is good to 0.1 mm.
-_PRECISION = 1e-4  # In metres, and in seconds.
+_NEAR_ORIGIN = 1000  # Within this many metres of the origin, float32 is good to 0.1 mm.
+_PRECISION = 1e-4  # Rounding by more than this many metres or seconds is warned of.
+
+# The dialog plans again on every redraw, and looking for the photos is slow.
+_camera_set = lru_cache(maxsize=1)(CameraSet)
 
 
-class Path(NamedTuple):
+@dataclass(frozen=True)
+class ImportOptions:
+    """What the user has asked for."""
+
+    file: Path
+    choices: Choices  # How to read the file.
+    convention: str  # Empty for the axes that the file implies.
+    body: str  # Empty for those that go with the convention.
+    scale: float
+    as_camera: bool
+    per_frame: bool  # One pose a frame, whatever the timestamps say.
+    set_frame_range: bool
+    draw_path: bool
+    set_up_scene: bool
+
+
+class PathKeys(NamedTuple):
+    """The keys of a path, in Blender's axes."""
+
     frames: Floats
     locations: Floats
     quaternions: Floats
     origin: Origin
-    duration: float | None  # In seconds, if the file has times.
-    warnings: list[str]
+    losses: list[str]  # What the keys cannot keep of the file.
+
+
+class ImportPlan(NamedTuple):
+    options: ImportOptions
+    reading: Reading
+    axes: FileAxes
+    keys: PathKeys
+    camera_set: CameraSet | None
+
+    @property
+    def warnings(self) -> list[str]:
+        losses = ["; ".join(self.keys.losses)] if self.keys.losses else []
+        of_views = self.camera_set.warnings if self.camera_set else []
+        return self.reading.warnings + losses + of_views
 
 
 def limits_in(scene: Scene, *, per_frame: bool) -> Limits:
+    """How many poses fit between the scene's start and Blender's last frame."""
     room = LAST_FRAME - scene.frame_start + 1
     return Limits(room, room) if per_frame else Limits(most_untimed=room)
 
 
-def plan_path(reading: Reading, scene: Scene, axes: Axes, *, camera: bool, per_frame: bool) -> Path:
-    """The keys to write, and what they cannot keep."""
-    poses, faults = reading.poses, list[str]()
+def plan_import(options: ImportOptions, reading: Reading, scene: Scene) -> ImportPlan:
+    """Raises RotationError for whatever would make the import fail."""
+    poses = reading.poses
+    axes = FileAxes(
+        poses.format,
+        options.convention or poses.convention,
+        options.body,
+        poses.length_unit,
+        options.scale,
+    )
+    keys = _plan_keys(options, reading, axes, scene)
+    camera_set = _camera_set(options.file, poses) if poses.names and options.as_camera else None
+    return ImportPlan(options, reading, axes, keys, camera_set)
+
+
+def _plan_keys(options: ImportOptions, reading: Reading, axes: FileAxes, scene: Scene) -> PathKeys:
+    poses, per_frame, losses = reading.poses, options.per_frame, list[str]()
     times = _times(poses, scene, per_frame)
-    rows, frames = _key_frames(times, len(poses.positions), scene, per_frame, faults)
+    rows, frames = _key_frames(times, len(poses.positions), scene, per_frame, losses)
 
     quaternions = poses.quaternions[rows]
     if reading.layout and reading.layout.angles in ("degrees", "radians"):
@@ -46,12 +99,12 @@ def plan_path(reading: Reading, scene: Scene, axes: Axes, *, camera: bool, per_f
     if not np.abs(poses.positions).max() * axes.scale < 1e30:
         raise RotationError("The positions are too large for Blender")
     positions, quaternions = axes.joined().poses_to_blender(
-        poses.positions[rows], quaternions, camera
+        poses.positions[rows], quaternions, options.as_camera
     )
     offset = _offset(positions, scene)
     locations = positions - offset
     if (slip := np.abs(locations.astype(np.float32) - locations).max()) > _PRECISION:
-        faults.append(f"positions rounded by up to {slip * 1000:.2g} mm")
+        losses.append(f"positions rounded by up to {slip * 1000:.2g} mm")
 
     origin = Origin(
         frame=scene.frame_start,
@@ -61,24 +114,23 @@ def plan_path(reading: Reading, scene: Scene, axes: Axes, *, camera: bool, per_f
         times=times.tolist() if times is not None and per_frame else [],
         **vars(axes),
     )
-    duration = None if poses.times is None else float(np.ptp(poses.times))
-    warnings = [*reading.warnings, "; ".join(faults)] if faults else reading.warnings
-    return Path(frames, locations, make_continuous(quaternions), origin, duration, warnings)
+    return PathKeys(frames, locations, make_continuous(quaternions), origin, losses)
 
 
 def _times(poses: Poses, scene: Scene, per_frame: bool) -> Floats | None:
-    """Frame numbers go by the scene's frame rate."""
+    """The poses' times in seconds. Frame numbers are turned into times at the scene's rate."""
     if poses.frames is None or per_frame:
         return poses.times
     return (poses.frames - poses.frames.min()) / frame_rate(scene)
 
 
 def _key_frames(
-    times: Floats | None, count: int, scene: Scene, per_frame: bool, faults: list[str]
-) -> tuple[NDArray[np.intp], Floats]:
-    """The rows that get a key, and their frames."""
+    times: Floats | None, count: int, scene: Scene, per_frame: bool, losses: list[str]
+) -> tuple[Ints, Floats]:
+    """The rows that get a key, and their frames. What is left out is added to `losses`."""
     rate, rows = frame_rate(scene), np.arange(count)
-    faults += [] if times is None else _time_faults(times, per_frame)
+    if times is not None:
+        losses += _time_faults(times, per_frame)
     if times is None or per_frame:
         exact = scene.frame_start + rows.astype(float)
     else:
@@ -92,13 +144,14 @@ def _key_frames(
     frames = as_frames(exact)
     keep = keyable(frames)
     if dropped := int((~keep).sum()):
-        faults.append(f"{counted(dropped, 'pose')} closer than Blender can key, left out")
+        losses.append(f"{counted(dropped, 'pose')} closer than Blender can key, left out")
     if (lag := np.abs(frames - exact).max() / rate) > _PRECISION:
-        faults.append(f"times rounded by up to {lag * 1000:.2g} ms")
+        losses.append(f"times rounded by up to {lag * 1000:.2g} ms")
     return rows[keep], frames[keep]
 
 
 def _offset(positions: Floats, scene: Scene) -> Floats:
+    """What to take off the positions, to bring a distant path to where float32 is precise."""
     if np.abs(positions).max() <= _NEAR_ORIGIN:
         return np.zeros(3)
     # An earlier path's offset keeps the two in their true places beside each other.

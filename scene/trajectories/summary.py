@@ -3,11 +3,10 @@
 import numpy as np
 
 from ...core import matrix_from_quaternion
+from ...core.files.formats import FORMATS
 from ...core.files.layouts import Columns, Layout, columns_text
-from ...core.files.poses import FORMATS
-from ...core.files.records import Reading
 from ...core.words import counted
-from .planning import Path
+from .planning import ImportPlan
 
 _UPRIGHT = (
     "It starts at the identity, so its world is probably the first camera's: "
@@ -21,41 +20,45 @@ _UP_AXES = {"-Y": ((0, -1, 0), "KITTI"), "+Y": ((0, 1, 0), "glTF")}
 _MOSTLY = 0.7  # A cosine.
 
 
-def report_text(reading: Reading, path: Path) -> str:
-    label, offset = FORMATS[reading.poses.format].label, path.origin.position
+def report_text(plan: ImportPlan) -> str:
+    reading, offset = plan.reading, plan.keys.origin.position
     parts = [
-        f"Imported {_counted(reading, path)} as {label}",
-        f"with {path.origin.axes.label}",
+        f"Imported {_counted(plan)} as {FORMATS[plan.axes.format].label}",
+        f"with {plan.axes.label}",
     ]
     if not reading.poses.names:
-        parts.append(_duration(path))
+        parts.append(_duration(plan))
     if reading.layout and not reading.layout.position:
         parts.append("without positions")
-    if path.origin.length_unit not in ("", "m"):
-        parts.append(f"from {path.origin.length_unit}")
+    if plan.axes.length_unit not in ("", "m"):
+        parts.append(f"from {plan.axes.length_unit}")
     if any(offset):
         parts.append(f"centred by taking off ({', '.join(f'{each:z.0f}' for each in offset)})")
     return ", ".join(parts)
 
 
-def facts(reading: Reading, path: Path) -> list[str]:
+def facts(plan: ImportPlan) -> list[str]:
     """Short lines for the dialog."""
-    count, names = _counted(reading, path), reading.poses.names
-    span = f"from {names[0]} to {names[-1]}" if names else _duration(path)
-    extent = " × ".join(f"{each:,.{2 if each < 100 else 0}f}" for each in np.ptp(path.locations, 0))
+    reading, count, names = plan.reading, _counted(plan), plan.reading.poses.names
+    span = f"from {names[0]} to {names[-1]}" if names else _duration(plan)
+    sizes = np.ptp(plan.keys.locations, axis=0)
+    extent = " × ".join(f"{each:,.{2 if each < 100 else 0}f}" for each in sizes)
     return [
-        f"{FORMATS[reading.poses.format].label}, with {path.origin.axes.label}",
+        f"{FORMATS[plan.axes.format].label}, with {plan.axes.label}",
         *(_layout_lines(reading.layout) if reading.layout else ()),
         f"{count if reading.is_complete else f'The first {count}'} {span}",
         f"Extent {extent} m",
+        *(plan.camera_set.facts() if plan.camera_set else ()),
     ]
 
 
-def hints(reading: Reading, path: Path, *, camera: bool) -> list[str]:
-    """About the axes, for a user who has not chosen them."""
-    poses, layout = reading.poses, reading.layout
+def hints(plan: ImportPlan) -> list[str]:
+    """Advice on the axes, for a user who has not chosen them."""
+    poses, layout, camera = plan.reading.poses, plan.reading.layout, plan.options.as_camera
+    if plan.options.convention:
+        return []
     if poses.names:
-        return _lying_down(path) if camera else []
+        return _lying_down(plan) if camera else []
     first = np.abs([*poses.positions[0], *poses.quaternions[0, 1:]])
     if poses.format == "TUM" and first.max() < 1e-4:
         return [_UPRIGHT]
@@ -63,9 +66,9 @@ def hints(reading: Reading, path: Path, *, camera: bool) -> list[str]:
     return [_UNTOLD] if camera and is_bare_matrix else []
 
 
-def _lying_down(path: Path) -> list[str]:
+def _lying_down(plan: ImportPlan) -> list[str]:
     """Photos are mostly taken upright, unless they look straight down."""
-    _, top, back = matrix_from_quaternion(path.quaternions).mean(axis=0).T
+    _, top, back = matrix_from_quaternion(plan.keys.quaternions).mean(axis=0).T
     return [
         f"Its up is probably {name}: the Convention {convention} stands it upright"
         for name, (axis, convention) in _UP_AXES.items()
@@ -73,12 +76,13 @@ def _lying_down(path: Path) -> list[str]:
     ]
 
 
-def _counted(reading: Reading, path: Path) -> str:
-    return counted(len(path.frames), "view" if reading.poses.names else "pose")
+def _counted(plan: ImportPlan) -> str:
+    return counted(len(plan.keys.frames), "view" if plan.reading.poses.names else "pose")
 
 
-def _duration(path: Path) -> str:
-    return "without times" if path.duration is None else f"over {path.duration:,.2f} s"
+def _duration(plan: ImportPlan) -> str:
+    times = plan.reading.poses.times
+    return "without times" if times is None else f"over {np.ptp(times):,.2f} s"
 
 
 def _layout_lines(layout: Layout) -> list[str]:

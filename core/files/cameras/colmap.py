@@ -1,14 +1,14 @@
 """Reads a COLMAP model, text or binary, and writes one as text."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Generic, NamedTuple, TextIO, TypeVar
 
 import numpy as np
 
-from ...checks import Floats, RotationError, as_unit_quaternions
+from ...checks import Bools, Floats, RotationError, as_unit_quaternions
 from ...words import counted, listed
 from ..access import FilePath, file_errors, printable
 from ..layouts import OFF_UNIT
@@ -22,6 +22,21 @@ _PARTS = ("cameras", "images", "points3D", "rigs", "frames")
 _SUFFIXES = (".bin", ".txt")  # In COLMAP's order of preference.
 _STEMS = {part.lower() for part in _PARTS}
 
+_Record = TypeVar("_Record")
+
+
+class _PartReader(NamedTuple, Generic[_Record]):
+    """Reads the records of one of a model's files, in either of its two forms."""
+
+    binary: Callable[[io.BufferedReader], Iterator[_Record]]
+    text: Callable[[TextIO, colmap_text.Warn], Iterator[_Record]]
+
+
+_CAMERAS = _PartReader(colmap_binary.cameras, colmap_text.cameras)
+_IMAGES = _PartReader(colmap_binary.images, colmap_text.images)
+_RIGS = _PartReader(colmap_binary.rigs, colmap_text.rigs)
+_FRAMES = _PartReader(colmap_binary.frames, colmap_text.frames)
+
 
 def is_model(path: Path) -> bool:
     """Whether this is a model's folder or one of its files. A log may be called frames.txt too."""
@@ -31,8 +46,11 @@ def is_model(path: Path) -> bool:
     cameras, images = _files(path)
     if path.is_dir() or path.name == "project.ini":
         return images.exists()
-    has_siblings = (path.parent / "points3D.txt").exists() or _starts_with("cameras", cameras)
-    return (stem in _STEMS and has_siblings) or _starts_with("images", images)
+    has_siblings = (path.parent / "points3D.txt").exists() or _first_record(_CAMERAS, cameras)
+    if stem in _STEMS and has_siblings:
+        return True
+    image = _first_record(_IMAGES, images)
+    return bool(image and _is_sound(np.array(image.pose)) and not _is_number(image.name))
 
 
 def read(path: Path) -> Views:
@@ -49,7 +67,10 @@ def read(path: Path) -> Views:
 
 
 def texts(path: Path, views: Views) -> dict[Path, str]:
-    """The files of a model in the folder `path`, or beside the file. Adds to `views.warnings`."""
+    """The text of each of a model's files. What they cannot hold is added to `views.warnings`.
+
+    They go in `path` if that is a folder, and otherwise beside it.
+    """
     check_folder(path)
     folder = _folder_for(path)
     lenses = without_distortion(views, lambda lens: MODELS[lens.model].number is None)
@@ -99,7 +120,7 @@ def _folder_for(path: Path) -> Path:
 
 
 def _files(path: Path) -> tuple[Path, Path]:
-    """The model's cameras and images. A file of another name is taken for renamed images."""
+    """The model's files of cameras and of images. An unknown name is taken to be the latter."""
     if path.is_dir() or path.name == "project.ini":
         folder = path if path.is_dir() else path.parent
         files = [folder / f"images{suffix}" for suffix in _SUFFIXES]
@@ -111,29 +132,28 @@ def _files(path: Path) -> tuple[Path, Path]:
 
 
 @contextmanager
-def _records(part: str, path: Path, warnings: list[str]) -> Iterator[Iterator[Any]]:
-    """`part` is "cameras", "images", "rigs" or "frames"."""
+def _records(
+    part: _PartReader[_Record], path: Path, warnings: list[str]
+) -> Iterator[Iterator[_Record]]:
+    """Opens the file. Any error that is raised while it is open gets the file's name."""
 
     def warn(fault: str) -> None:
         warnings.append(f"{printable(path.name)} {fault}")
 
     with reading(path), path.open("rb") as stream:
         if path.suffix.lower() == ".bin":
-            yield getattr(colmap_binary, part)(stream)
+            yield part.binary(stream)
         else:
             with io.TextIOWrapper(stream, encoding_of(stream.peek(4)[:4]), "replace") as text:
-                yield getattr(colmap_text, part)(text, warn)
+                yield part.text(text, warn)
 
 
-def _starts_with(part: str, path: Path) -> bool:
-    if not path.is_file():
-        return False
-    try:
-        with _records(part, path, []) as records:
-            first = next(records)
-    except (RotationError, StopIteration):
-        return False
-    return part == "cameras" or (_is_sound(np.array(first.pose)) and not _is_number(first.name))
+def _first_record(part: _PartReader[_Record], path: Path) -> _Record | None:
+    """None if the file is missing, or does not start with such a record."""
+    if path.is_file():
+        with suppress(RotationError), _records(part, path, []) as records:
+            return next(records, None)
+    return None
 
 
 def _is_number(name: str) -> bool:
@@ -142,13 +162,13 @@ def _is_number(name: str) -> bool:
 
 def _read(cameras_file: Path, images_file: Path) -> Views:
     warnings: list[str] = []
-    with _records("images", images_file, warnings) as records:
-        if not (images := list(records)):
+    with _records(_IMAGES, images_file, warnings) as image_records:
+        if not (images := list(image_records)):
             raise RotationError("it holds no images")
         poses = np.array([image.pose for image in images])
         if not (sound := _is_sound(poses)).all():
             raise RotationError(f'the pose of "{images[sound.argmin()].name}" is damaged')
-    with _records("cameras", cameras_file, warnings) as records:
+    with _records(_CAMERAS, cameras_file, warnings) as records:
         cameras: dict[int, Intrinsics] = {}
         for camera_id, lens in records:
             if cameras.setdefault(camera_id, lens) != lens:
@@ -158,27 +178,30 @@ def _read(cameras_file: Path, images_file: Path) -> Views:
                 raise RotationError(
                     f'it lacks camera {image.camera_id}, of "{image.name}" in {images_file.name}'
                 )
-    warnings += _overridden(images, images_file)
+    warnings += _frames_file_warnings(images, images_file)
     names = [image.name for image in images]
     lenses = [cameras[image.camera_id] for image in images]
     return Views(names, lenses, poses[:, 4:], as_unit_quaternions(poses[:, :4]), warnings)
 
 
-def _overridden(images: list[colmap_text.Image], images_file: Path) -> list[str]:
-    """COLMAP takes its poses from `frames`, which a script that edits `images` leaves behind."""
+def _frames_file_warnings(images: list[colmap_text.Image], images_file: Path) -> list[str]:
+    """Warns if the model's `frames` file holds other poses than its `images` file.
+
+    COLMAP reads the poses in `frames`, but many scripts edit only those in `images`.
+    """
     frames_file, rigs_file = (images_file.with_stem(part) for part in ("frames", "rigs"))
     if images_file.stem.lower() != "images" or not frames_file.is_file():
         return []
     try:
-        with _records("frames", frames_file, []) as records:
+        with _records(_FRAMES, frames_file, []) as records:
             rig_poses = dict(records)
         offset_cameras = set()
         if rigs_file.is_file():
-            with _records("rigs", rigs_file, []) as records:
-                offset_cameras = set(records)
+            with _records(_RIGS, rigs_file, []) as camera_ids:
+                offset_cameras = set(camera_ids)
     except RotationError as error:
         return [f"{error}. The poses are those of {images_file.name}"]
-    # A rig has the pose of its reference camera.
+    # A rig's pose is that of its reference camera, so its other cameras cannot be compared.
     shared = [each for each in images if each.id in rig_poses]
     shared = [each for each in shared if each.camera_id not in offset_cameras]
     ours = np.reshape([each.pose for each in shared], (-1, 7))
@@ -192,13 +215,14 @@ def _overridden(images: list[colmap_text.Image], images_file: Path) -> list[str]
     ]
 
 
-def _agree(a: Floats, b: Floats) -> Any:
-    """For each pair of poses (n, 7), as far as six digits tell. A quaternion has either sign."""
+def _agree(a: Floats, b: Floats) -> Bools:
+    """Which pairs of poses (n, 7) are equal within rounding, whatever their quaternions' signs."""
     flipped = b * (-1, -1, -1, -1, 1, 1, 1)
     return np.isclose(a, b, atol=1e-4).all(axis=1) | np.isclose(a, flipped, atol=1e-4).all(axis=1)
 
 
-def _is_sound(poses: Any) -> Any:
+def _is_sound(poses: Floats) -> Bools:
+    """Which poses (..., 7) are finite, and start with a quaternion of about unit length."""
     lengths = np.hypot.reduce(poses[..., :4], axis=-1)
     return (np.abs(lengths - 1) <= OFF_UNIT) & np.isfinite(poses).all(axis=-1)
 
@@ -216,5 +240,5 @@ def _has_records(path: Path) -> bool:
         return any(line.strip() and not line.startswith(b"#") for line in stream)
 
 
-def _line(*fields: Any) -> str:
+def _line(*fields: object) -> str:
     return " ".join(map(str, fields))

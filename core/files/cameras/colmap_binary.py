@@ -12,14 +12,14 @@ from .intrinsics import MODELS, Intrinsics, from_parameters
 from .views import check_count, located
 
 _COUNT = Struct("<Q")
-_CAMERA = Struct("<IiQQ")  # Its id, model, width and height. Then the parameters.
-_IMAGE = Struct("<I7dI")  # Its id, pose and camera. Then the name and the points.
+_CAMERA = Struct("<IiQQ")  # A camera's id, model, width and height. Its parameters follow.
+_IMAGE = Struct("<I7dI")  # An image's id, pose and camera. Its name and points follow.
 _POINT = Struct("<ddQ")
-_RIG = Struct("<II")  # Its id and the number of sensors.
-_REFERENCE = Struct("<iI")  # The first sensor's type and id.
-_SENSOR = Struct("<iIB")  # Another's, and whether a pose follows.
+_RIG = Struct("<II")  # A rig's id and its number of sensors.
+_REFERENCE = Struct("<iI")  # The type and id of a rig's first sensor.
+_SENSOR = Struct("<iIB")  # The type and id of a further sensor, and whether its pose follows.
 _POSE = Struct("<7d")
-_FRAME = Struct("<II7dI")  # Its id, rig and pose, and the number of measurements.
+_FRAME = Struct("<II7dI")  # A frame's id, rig and pose, and its number of measurements.
 _MEASUREMENT = Struct("<iIQ")  # The sensor's type and id, and an image's id.
 _CAMERA_TYPE = 0
 _LONGEST_NAME = 4096
@@ -69,6 +69,7 @@ def frames(stream: BufferedReader) -> Iterator[tuple[int, tuple[float, ...]]]:
 
 
 def _records(stream: BufferedReader, record: Struct, noun: str) -> Iterator[int]:
+    """Counts off the records that the file announces, and checks that nothing follows them."""
     count = _read_count(stream, record, noun)
     check_count(count)
     yield from range(count)

@@ -8,10 +8,10 @@ from ...checks import RotationError
 from .intrinsics import MODELS, Intrinsics, from_parameters
 from .views import check_count, located
 
-_HEAD = 4096  # No more of a line is kept: only a line of points is longer.
+_HEAD = 4096  # Only this much of each line is kept. A longer line holds points, which we skip.
 _STATED_COUNT = re.compile(r"# Number of (?:cameras|images): ([0-9]{1,9})\b")
 _NUMBER = r"[-+0-9.eE,]+"
-# Triples of X, Y and a point's id: either five of them, or fewer and nothing else.
+# A line of points starts with five triples of X, Y and an id, or holds fewer and nothing else.
 _POINT = rf"{_NUMBER}\s+{_NUMBER}\s+-?[0-9]+(?:\.0*)?(?:\s+|$)"
 _POINTS = re.compile(rf"(?:{_POINT}){{5}}|(?:{_POINT})+$")
 
@@ -106,7 +106,8 @@ def _records(text: TextIO, noun: str, warn: Warn) -> Iterator[tuple[int, str]]:
             count, expects_points = count + 1, noun == "images"
             check_count(count)
             yield number, line
-            # COLMAP, which states the count, ends every line. A cut number would still parse.
+            # A file that states its count is COLMAP's own, and COLMAP ends every line. So a last
+            # line without an end may have been cut inside a number, which would still parse.
             if stated and not tail:
                 warn(f"has no line break after {line.split()[-1][:40]!r}: check that this is whole")
     if count < stated:

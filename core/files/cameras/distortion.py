@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
 from ...checks import Floats
 from ...words import listed
-from .intrinsics import MODELS, Intrinsics
+from .intrinsics import MODELS, Intrinsics, Projection
 from .views import Views
 
-UNSEEN = 0.01  # Pixels. A smaller error is not worth a word.
+UNSEEN = 0.01  # An error below this many pixels is not reported.
 
 _GRID = np.mgrid[0:1:17j, 0:1:17j].reshape(2, -1)
 
@@ -47,7 +46,7 @@ def _largest_move(lens: Intrinsics) -> float:
 
 
 def _distorted(
-    x: Floats, y: Floats, projection: str, terms: dict[str, float]
+    x: Floats, y: Floats, projection: Projection, terms: dict[str, float]
 ) -> tuple[Floats, Floats]:
     """Where the rays (x, y, 1) land, in focal lengths from the principal point."""
     if projection == "EQUIRECTANGULAR":
@@ -58,9 +57,9 @@ def _distorted(
     x, y = x * scale, y * scale
     square = x * x + y * y
 
-    def series(letter: str) -> Any:
+    def series(letter: str) -> Floats | float:
         powers = (power for power in range(1, 7) if f"{letter}{power}" in terms)
-        return sum(terms[f"{letter}{power}"] * square**power for power in powers)
+        return sum((terms[f"{letter}{power}"] * square**power for power in powers), 0.0)
 
     radial, p1, p2 = (1 + series("k")) / (1 + series("d")), term["p1"], term["p2"]
     return (
@@ -69,7 +68,7 @@ def _distorted(
     )
 
 
-def _projected(radius: Floats, projection: str, term: dict[str, float]) -> Floats:
+def _projected(radius: Floats, projection: Projection, term: dict[str, float]) -> Floats:
     if projection == "FISHEYE":
         return np.arctan(radius)
     if projection == "FOV" and term["omega"]:

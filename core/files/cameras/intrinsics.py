@@ -2,50 +2,58 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...checks import RotationError
 
 
-class Model(NamedTuple):
-    number: int | None  # In COLMAP's binary files. None for a model that COLMAP lacks.
-    pinhole: str  # The parameters that come first,
-    terms: str = ""  # and then these: k radial, d its divisor, p tangential, s thin prism.
-    projection: str = "PERSPECTIVE"
+Projection = Literal["PERSPECTIVE", "FISHEYE", "FOV", "DIVISION", "EUCM", "EQUIRECTANGULAR"]
+
+
+class CameraModel(NamedTuple):
+    number: int | None  # Its id in COLMAP's binary files, or None if COLMAP lacks the model.
+    pinhole: str  # The names of its first parameters.
+    # The names of the distortion terms that follow. A k is radial, a d divides the radial
+    # factor, a p is tangential, and an s belongs to a thin prism.
+    terms: str = ""
+    projection: Projection = "PERSPECTIVE"
 
     @property
     def names(self) -> list[str]:
         return f"{self.pinhole} {self.terms}".split()
 
 
-_ONE, _TWO = "f cx cy", "fx fy cx cy"
+_ONE_FOCAL, _TWO_FOCALS = "f cx cy", "fx fy cx cy"
 MODELS = {
-    "SIMPLE_PINHOLE": Model(0, _ONE),
-    "PINHOLE": Model(1, _TWO),
-    "SIMPLE_RADIAL": Model(2, _ONE, "k1"),
-    "RADIAL": Model(3, _ONE, "k1 k2"),
-    "OPENCV": Model(4, _TWO, "k1 k2 p1 p2"),
-    "OPENCV_FISHEYE": Model(5, _TWO, "k1 k2 k3 k4", "FISHEYE"),
-    "FULL_OPENCV": Model(6, _TWO, "k1 k2 p1 p2 k3 d1 d2 d3"),
-    "FOV": Model(7, _TWO, "omega", "FOV"),
-    "SIMPLE_RADIAL_FISHEYE": Model(8, _ONE, "k1", "FISHEYE"),
-    "RADIAL_FISHEYE": Model(9, _ONE, "k1 k2", "FISHEYE"),
-    "THIN_PRISM_FISHEYE": Model(10, _TWO, "k1 k2 p1 p2 k3 k4 sx1 sy1", "FISHEYE"),
-    "RAD_TAN_THIN_PRISM_FISHEYE": Model(
-        11, _TWO, "k1 k2 k3 k4 k5 k6 p2 p1 sx1 sx2 sy1 sy2", "FISHEYE"
+    "SIMPLE_PINHOLE": CameraModel(0, _ONE_FOCAL),
+    "PINHOLE": CameraModel(1, _TWO_FOCALS),
+    "SIMPLE_RADIAL": CameraModel(2, _ONE_FOCAL, "k1"),
+    "RADIAL": CameraModel(3, _ONE_FOCAL, "k1 k2"),
+    "OPENCV": CameraModel(4, _TWO_FOCALS, "k1 k2 p1 p2"),
+    "OPENCV_FISHEYE": CameraModel(5, _TWO_FOCALS, "k1 k2 k3 k4", "FISHEYE"),
+    "FULL_OPENCV": CameraModel(6, _TWO_FOCALS, "k1 k2 p1 p2 k3 d1 d2 d3"),
+    "FOV": CameraModel(7, _TWO_FOCALS, "omega", "FOV"),
+    "SIMPLE_RADIAL_FISHEYE": CameraModel(8, _ONE_FOCAL, "k1", "FISHEYE"),
+    "RADIAL_FISHEYE": CameraModel(9, _ONE_FOCAL, "k1 k2", "FISHEYE"),
+    "THIN_PRISM_FISHEYE": CameraModel(10, _TWO_FOCALS, "k1 k2 p1 p2 k3 k4 sx1 sy1", "FISHEYE"),
+    "RAD_TAN_THIN_PRISM_FISHEYE": CameraModel(
+        11, _TWO_FOCALS, "k1 k2 k3 k4 k5 k6 p2 p1 sx1 sx2 sy1 sy2", "FISHEYE"
     ),
-    "SIMPLE_DIVISION": Model(12, _ONE, "k", "DIVISION"),
-    "DIVISION": Model(13, _TWO, "k", "DIVISION"),
-    "SIMPLE_FISHEYE": Model(14, _ONE, "", "FISHEYE"),
-    "FISHEYE": Model(15, _TWO, "", "FISHEYE"),
-    "EUCM": Model(16, _TWO, "alpha beta", "EUCM"),
-    "EQUIRECTANGULAR": Model(17, "width height", "", "EQUIRECTANGULAR"),
-    "NERFSTUDIO": Model(None, _TWO, "k1 k2 k3 k4 p1 p2"),
+    "SIMPLE_DIVISION": CameraModel(12, _ONE_FOCAL, "k", "DIVISION"),
+    "DIVISION": CameraModel(13, _TWO_FOCALS, "k", "DIVISION"),
+    "SIMPLE_FISHEYE": CameraModel(14, _ONE_FOCAL, "", "FISHEYE"),
+    "FISHEYE": CameraModel(15, _TWO_FOCALS, "", "FISHEYE"),
+    "EUCM": CameraModel(16, _TWO_FOCALS, "alpha beta", "EUCM"),
+    "EQUIRECTANGULAR": CameraModel(17, "width height", "", "EQUIRECTANGULAR"),
+    "NERFSTUDIO": CameraModel(None, _TWO_FOCALS, "k1 k2 k3 k4 p1 p2"),
 }
 
 
 class Intrinsics(NamedTuple):
-    """In pixels from the image's top left corner: the first pixel's centre is (0.5, 0.5)."""
+    """A camera's image size, focal lengths and principal point, in pixels, and its distortion.
+
+    Pixels count from the image's top left corner, so the first one's centre is (0.5, 0.5).
+    """
 
     width: int
     height: int
@@ -64,7 +72,7 @@ class Intrinsics(NamedTuple):
 
     @property
     def parameters(self) -> list[float]:
-        """As COLMAP lists them."""
+        """The numbers that COLMAP lists for this model, in its order."""
         known = {"f": self.fx, **self._asdict()}
         return [*(known[name] for name in MODELS[self.model].pinhole.split()), *self.distortion]
 
@@ -92,7 +100,7 @@ def as_intrinsics(values: Sequence[Any]) -> Intrinsics:
         raise RotationError(f"{width:g}x{height:g} is not an image size")
     if min(fx, fy) < 1e-6:
         raise RotationError(f"the focal length {min(fx, fy):g} is not positive")
-    if row.pinhole == _ONE and fx != fy:
+    if row.pinhole == _ONE_FOCAL and fx != fy:
         raise RotationError(f"{model} has one focal length, but fx and fy differ")
     return Intrinsics(int(width), int(height), fx, fy, cx, cy, model, distortion)
 
@@ -104,20 +112,20 @@ def from_parameters(model: str, width: float, height: float, values: Sequence[fl
         raise RotationError(f"{model} takes {len(row.names)} parameters, not {len(values)}")
     known = dict(zip(row.names, values))
     if model == "EQUIRECTANGULAR":
-        # The pinhole that agrees with the panorama at its centre.
+        # A panorama gets the pinhole that agrees with it at the image's centre.
         pinhole = [width / math.tau, height / math.pi, width / 2, height / 2]
     else:
-        pinhole = [known[name] if name in known else known["f"] for name in _TWO.split()]
+        pinhole = [known[name] if name in known else known["f"] for name in _TWO_FOCALS.split()]
     distortion = [known[name] for name in row.terms.split()]
     return as_intrinsics((width, height, *pinhole, model, distortion))
 
 
-def with_terms(pinhole: Intrinsics, projection: str, terms: dict[str, float]) -> Intrinsics:
-    """In the first model that can hold these terms."""
+def with_terms(pinhole: Intrinsics, projection: Projection, terms: dict[str, float]) -> Intrinsics:
+    """Adds distortion terms to a pinhole, in the first model that can hold them all."""
     model, names = next(
         (model, row.terms.split())
         for model, row in MODELS.items()
-        if (row.pinhole, row.projection) == (_TWO, projection)
+        if (row.pinhole, row.projection) == (_TWO_FOCALS, projection)
         and set(terms) <= set(row.terms.split())
     )
     distortion = tuple(terms.get(name, 0.0) for name in names)

@@ -8,7 +8,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,15 +18,16 @@ from ..access import printable
 from ..layouts import OFF_UNIT
 from . import nerf_lenses
 from .distortion import without_distortion
-from .intrinsics import Intrinsics, as_intrinsics
-from .nerf_lenses import Keys, number
+from .intrinsics import Intrinsics, Projection, as_intrinsics
+from .nerf_lenses import JsonObject, number
 from .photos import find_photos, is_file, photo_size
 from .views import Views, check_count, located, reading
 
 _MOST_BYTES = 256 * 1024**2
-_SYNTHETIC_SIZE = (800, 800)  # Of the data set whose files give no size.
+_SYNTHETIC_SIZE = (800, 800)  # The photos of NeRF's synthetic scenes, whose files give no size.
 _NERFSTUDIO_KEYS = {"camera_model", "applied_transform", "ply_file_path"}
-# What editing by hand leaves: a comment, or a comma after the last item. Strings are kept.
+# Matches what people leave in JSON that they edit: a comment, or a comma after the last item.
+# The first group matches whole strings, so that nothing inside them is removed.
 _STRAYS = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|//.*|,(?=\s*+[\]}])')
 
 
@@ -38,22 +38,24 @@ def read(path: Path) -> Views:
         if not (isinstance(frames, list) and frames and all(type(each) is dict for each in frames)):
             raise RotationError('it has no list of "frames", nor is it a list of cameras')
         check_count(len(frames))
-        return _splatting(frames) if content is frames else _transforms(path, content, frames)
+        if isinstance(content, dict):
+            return _transforms(path, content, frames)
+        return _splatting(frames)
 
 
 def texts(path: Path, views: Views) -> dict[Path, str]:
-    """Adds to `views.warnings`."""
+    """The text of the one file. What it cannot hold is added to `views.warnings`."""
     is_fisheye = all(nerf_lenses.can_hold(lens, "FISHEYE") for lens in views.intrinsics)
-    projection = "FISHEYE" if is_fisheye else "PERSPECTIVE"
+    projection: Projection = "FISHEYE" if is_fisheye else "PERSPECTIVE"
     lenses = without_distortion(views, lambda lens: not nerf_lenses.can_hold(lens, projection))
     matrices = np.tile(np.eye(4), (len(lenses), 1, 1))
     matrices[:, :3, :3] = matrix_from_quaternion(views.quaternions)
     matrices[:, :3, 3] = views.positions + 0.0
-    frames = [
+    frames: list[JsonObject] = [
         {"file_path": name, "transform_matrix": matrix}
         for name, matrix in zip(_file_paths(path, views.names), matrices.tolist())
     ]
-    content: Keys = {"camera_model": "OPENCV_FISHEYE" if is_fisheye else "OPENCV"}
+    content: JsonObject = {"camera_model": "OPENCV_FISHEYE" if is_fisheye else "OPENCV"}
     # The dialects disagree on whether the file's key or the frame's wins, so only one has it.
     for keys, lens in zip([content] if len(set(lenses)) == 1 else frames, lenses):
         keys |= nerf_lenses.keys_of(lens) | ({"is_fisheye": True} if is_fisheye else {})
@@ -66,7 +68,7 @@ def _file_paths(path: Path, names: list[str]) -> list[str]:
     return [f"images/{name}" for name in names] if below and not beside else names
 
 
-def _parsed(data: bytes) -> Any:
+def _parsed(data: bytes) -> object:
     if len(data) > _MOST_BYTES:
         raise RotationError(f"it is over the limit of {_MOST_BYTES // 1024**2} MB")
     text = data.decode(json.detect_encoding(data), "replace")
@@ -80,7 +82,7 @@ def _parsed(data: bytes) -> Any:
         raise RotationError("the JSON is damaged") from None
 
 
-def _transforms(path: Path, content: Keys, frames: list[Keys]) -> Views:
+def _transforms(path: Path, content: JsonObject, frames: list[JsonObject]) -> Views:
     shared = {key: value for key, value in content.items() if key != "frames"}
     names, warnings = _names(frames, "file_path"), []
     file_wins = bool(_NERFSTUDIO_KEYS & set(shared)) and "aabb_scale" not in shared
@@ -100,11 +102,11 @@ def _transforms(path: Path, content: Keys, frames: list[Keys]) -> Views:
     return _views(names, lenses, matrices, warnings)
 
 
-def _sizes(path: Path, names: list[str], frames: list[Keys], warnings: list[str]) -> list[Any]:
+def _sizes(path: Path, names: list[str], frames: list[JsonObject], warnings: list[str]) -> list[tuple[int, int]]:
     """The photos' sizes, if the file leaves any out."""
     if all("w" in each and "h" in each for each in frames):
         return [(0, 0)] * len(names)
-    sizes = [photo and photo_size(photo) for photo in find_photos(path, names)]
+    sizes = [photo_size(photo) if photo else None for photo in find_photos(path, names)]
     usual = next(filter(None, sizes), None)
     if not usual:
         lack = f'gives no image size, and no PNG or JPEG "{names[0]}" was found'
@@ -115,26 +117,28 @@ def _sizes(path: Path, names: list[str], frames: list[Keys], warnings: list[str]
     return [size or usual for size in sizes]
 
 
-def _splatting(cameras: list[Keys]) -> Views:
+def _splatting(cameras: list[JsonObject]) -> Views:
     names, lenses, matrices = _names(cameras, "img_name"), [], []
     for name, camera in zip(names, cameras):
         with located(f'"{name}"'):
             width, height, fx, fy = (number(camera, key) for key in ("width", "height", "fx", "fy"))
             lenses.append(as_intrinsics((width, height, fx, fy, width / 2, height / 2)))
-            # Camera to world, from OpenCV's camera axes to those of transforms.json.
+            # The file has OpenCV's camera axes, whose Y and Z oppose those of transforms.json.
             rotation = _array(camera, "rotation", (3, 3)) * (1, -1, -1)
             matrices.append(np.column_stack([rotation, _array(camera, "position", (3,))]))
     return _views(names, lenses, matrices, [])
 
 
-def _names(frames: list[Keys], key: str) -> list[str]:
+def _names(frames: list[JsonObject], key: str) -> list[str]:
+    names = []
     for place, frame in enumerate(frames, 1):
-        if not isinstance(frame.get(key), str):
+        if not isinstance(name := frame.get(key), str):
             raise RotationError(f"view {place:,} has no {key}")
-    return [frame[key] for frame in frames]
+        names.append(name)
+    return names
 
 
-def _array(keys: Keys, name: str, *shapes: tuple[int, ...]) -> Floats:
+def _array(keys: JsonObject, name: str, *shapes: tuple[int, ...]) -> Floats:
     with suppress(KeyError, TypeError, ValueError, OverflowError):
         array = np.array(keys[name], np.float64)
         if array.shape in shapes and np.isfinite(array).all():

@@ -8,13 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-_FOLDERS = ("images", "", "images_2", "images_4", "images_8")  # The last hold smaller copies.
+_FOLDERS = ("images", "", "images_2", "images_4", "images_8")  # images_N is N times smaller.
 _EXTENSIONS = ("", ".png", ".jpg", ".JPG", ".jpeg", ".PNG", ".JPEG", ".exr")
 _JPEG_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
 def find_photos(path: Path, names: Sequence[str]) -> list[Path | None]:
-    """The photos in the one folder near the chosen file that has the most. None for the rest."""
+    """Each name's photo, or None. All come from one folder: the one nearby that has the most."""
     names = [name.replace("\\", "/") for name in names]
     sample = names[:: len(names) // 20 + 1]
     places = [(folder, each) for folder in _folders(path) for each in _EXTENSIONS]
@@ -27,7 +27,7 @@ def find_photos(path: Path, names: Sequence[str]) -> list[Path | None]:
 
 
 def is_file(path: Path) -> bool:
-    """Unlike `Path.is_file`, takes a name that is too long or a folder that is forbidden."""
+    """Unlike `Path.is_file`, this never raises for a long name or a forbidden folder."""
     return os.path.isfile(path)  # noqa: PTH113
 
 

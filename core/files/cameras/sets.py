@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...checks import RotationError, as_unit_quaternions, as_vectors
 from ..access import FilePath, file_errors, replace_together
+from ..formats import Format
 from ..layouts import Choices
 from ..records import Limits, Poses, Reading
 from . import colmap, nerf
@@ -15,12 +16,12 @@ from .views import Views, in_name_order, located, reading
 _NOT_A_NAME = re.compile("^$|[\0-\x1f\ud800-\udfff]")
 
 
-def detected_format(path: FilePath) -> str:
-    """Empty for anything but a camera set."""
+def detected_format(path: FilePath) -> Format | None:
+    """The format of a camera set, or None for any other file."""
     with file_errors("read", path):
         if Path(path).suffix.lower() == ".json":
             return "NERF"
-        return "COLMAP" if colmap.is_model(Path(path)) else ""
+        return "COLMAP" if colmap.is_model(Path(path)) else None
 
 
 def read_colmap(path: FilePath, choices: Choices, limits: Limits) -> Reading:
@@ -39,7 +40,7 @@ def write_nerf(path: FilePath, poses: Poses) -> list[str]:
     return _write(Path(path), poses, nerf.texts)
 
 
-def _read(path: Path, format: str, read: Callable[[Path], Views]) -> Reading:
+def _read(path: Path, format: Format, read: Callable[[Path], Views]) -> Reading:
     views = read(path)
     with reading(path):
         _check_names(views.names)

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -23,9 +23,9 @@ from ....core.words import counted
 from .held_keys import set_or_hold
 from .lens import Output
 
-MOST_BACKGROUNDS = 1000  # Blender's time a frame grows with the square of their number.
+MOST_BACKGROUNDS = 1000  # The time that a frame takes grows with the square of their number.
 
-# Up to seven digits, which a float32 key holds exactly.
+# A photo's number may have up to seven digits, which a float32 key holds exactly.
 _NUMBERED = re.compile(r"(.*?)(?<![0-9])([0-9]{1,7})([^0-9]*)")
 
 
@@ -36,14 +36,14 @@ class Photo(NamedTuple):
     lens: Intrinsics
 
 
-def planned(
+def plan(
     paths: Sequence[Path | None], lenses: Sequence[Intrinsics]
 ) -> tuple[list[list[Photo]], list[str]]:
     """The photos of each background, and warnings."""
     sequences = _sequences(paths, lenses)
     if len(sequences) > MOST_BACKGROUNDS:
         return [], [f"The photos are not shown: over {MOST_BACKGROUNDS:,} fit no numbered sequence"]
-    warnings = [warning for photos in sequences if (warning := _misfit(photos[0]))][:1]
+    warnings = [warning for photos in sequences if (warning := _shape_warning(photos[0]))][:1]
     if sequences and (missing := paths.count(None)):
         warnings.append(f"No photo was found for {counted(missing, 'view')}")
     return sequences, warnings
@@ -73,17 +73,18 @@ def _sequences(paths: Sequence[Path | None], lenses: Sequence[Intrinsics]) -> li
 
 
 def _add_background(camera: Camera, frames: Floats, photos: list[Photo], output: Output) -> None:
-    first = min(photos, key=lambda photo: len(photo.digits))  # Blender pads numbers as in this one.
+    # Blender pads a sequence's numbers to the length of the one in its path, so take the shortest.
+    first = min(photos, key=lambda photo: len(photo.digits))
     shape, views = Output.of_lens(first.lens), [photo.view for photo in photos]
-    background: Any = camera.background_images.new()
+    background = camera.background_images.new()
     background.show_expanded, background.alpha = False, 1
     if shape[:2] == output[:2]:
         background.frame_method = "STRETCH"
-    else:  # Whichever fills the width.
+    else:  # The photo must fill the frame's width, as the sensor does.
         background.frame_method = "CROP" if shape.tallness > output.tallness else "FIT"
     background.image = image = bpy.data.images.new(first.path.name, 1, 1)
     image.source = "SEQUENCE" if len({photo.path for photo in photos}) > 1 else "FILE"
-    # Unlike loading, this cannot fail half way through an import.
+    # Setting the path cannot fail half way through an import, as loading the image could.
     image.filepath = _blender_path(first.path)
     image.display_aspect = shape.pixel_aspect
     if image.source == "SEQUENCE":
@@ -94,12 +95,16 @@ def _add_background(camera: Camera, frames: Floats, photos: list[Photo], output:
         set_or_hold(user, "frame_offset", frames[views], offsets)
     shown = np.zeros(len(frames), bool)
     shown[views] = True
-    keyed = shown | np.append(True, shown[:-1])  # Its own views, the ones after, and the first.
+    # Key the first view, each view that shows this background, and the view after each of those.
+    keyed = shown | np.append(True, shown[:-1])
     set_or_hold(background, "show_background_image", frames[keyed], shown[keyed])
 
 
-def _blender_path(path: Path) -> Any:
-    """Relative where Blender's own Open Image would make it so. Bytes hold any file's name."""
+def _blender_path(path: Path) -> str | bytes:
+    """The path, made relative if Blender's own Open Image would do so.
+
+    It is passed as bytes, because Blender refuses a text that is not valid UTF-8.
+    """
     name, preferences = os.fsencode(path), bpy.context.preferences
     if bpy.data.is_saved and preferences and preferences.filepaths.use_relative_paths:
         with suppress(ValueError):  # It is on another drive.
@@ -107,8 +112,8 @@ def _blender_path(path: Path) -> Any:
     return name
 
 
-def _misfit(photo: Photo) -> str:
-    """A smaller copy is fine. Another shape is another image: turned, cropped or undistorted."""
+def _shape_warning(photo: Photo) -> str:
+    """Warns of a photo that was turned, cropped or undistorted. A smaller copy is fine."""
     width, height = photo_size(photo.path) or photo.lens[:2]
     if abs(height - width * photo.lens.height / photo.lens.width) <= 1.5:
         return ""

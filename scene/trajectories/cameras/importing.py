@@ -1,7 +1,6 @@
 """Gives an imported camera its lenses, names and photos, and sets the scene up to show them."""
 
 from pathlib import Path
-from typing import Any
 
 from bpy.types import Object, Scene
 
@@ -12,23 +11,23 @@ from ....core.files.cameras.photos import find_photos
 from ....core.words import counted, listed
 from . import backgrounds
 from .held_keys import set_or_hold
-from .lens import Output, camera_settings, common_output, shortfalls
+from .lens import Output, camera_data, camera_settings, common_output, lens_warnings
 from .stored_views import StoredView, store_views
 
-_LONGEST_MARKER = 63  # Bytes.
+_LONGEST_MARKER = 63  # Blender cuts a marker's name after this many bytes.
 _STOCK_NAMES = ("sparse", "colmap", "text", "txt", "transforms", "cameras")
 
 
 class CameraSet:
-    """Checks the views when made, before anything in the scene changes."""
+    """The lenses and photos of a file's views. Making one checks them, and changes nothing."""
 
     def __init__(self, file: Path, poses: Poses) -> None:
         self.name = _set_name(file, poses.format)
         self.names, self.lenses = poses.names, poses.intrinsics
         self.output = common_output(self.lenses)
         self.photos = find_photos(file, self.names)
-        self.sequences, faults = backgrounds.planned(self.photos, self.lenses)
-        self.warnings = shortfalls(self.lenses, self.output) + faults
+        self.sequences, faults = backgrounds.plan(self.photos, self.lenses)
+        self.warnings = lens_warnings(self.lenses, self.output) + faults
 
     def facts(self) -> list[str]:
         """Short lines for the dialog."""
@@ -47,7 +46,8 @@ class CameraSet:
         return f"{counted(count, 'photo') if count else 'No photos'} found"
 
     def equip(self, camera: Object, frames: Floats) -> None:
-        data: Any = camera.data
+        """Keys each view's lens, name and photo on its frame."""
+        data = camera_data(camera)
         data.sensor_fit = "HORIZONTAL"
         for name, values in camera_settings(self.lenses).items():
             set_or_hold(data, name, frames, values)
@@ -56,7 +56,7 @@ class CameraSet:
         backgrounds.add(data, frames, self.sequences, self.output)
 
     def set_up(self, scene: Scene, camera: Object, frames: Floats) -> list[str]:
-        """Says what it replaced."""
+        """Makes the scene show the views. Returns a sentence on each setting that it replaced."""
         changes = []
         if not self._suits(scene):
             before = _described(scene)
@@ -68,8 +68,8 @@ class CameraSet:
         self._add_markers(scene, frames)
         return changes
 
-    def misfits(self, scene: Scene) -> list[str]:
-        """A warning, unless the scene has been set up."""
+    def resolution_warnings(self, scene: Scene) -> list[str]:
+        """Warns if the scene's resolution or pixel aspect is not that of the views."""
         if self._suits(scene):
             return []
         return [f"The views need a resolution of {self.output.label}, not {_described(scene)}"]
@@ -82,14 +82,14 @@ class CameraSet:
         markers = scene.timeline_markers
         present = {(marker.name, marker.frame) for marker in markers}
         for name, frame in zip(self.names, frames.round().astype(int).tolist()):
-            # The end of a long path tells the photos apart.
+            # Keep the end of a long name, since that is what tells the photos apart.
             label = name.encode()[-_LONGEST_MARKER:].decode(errors="ignore")
             if (label, frame) not in present:
                 markers.new(label, frame=frame).select = False
 
 
 def _set_name(file: Path, format: str) -> str:
-    """The files have the same names in every set, so garden/sparse/0/images.bin is "garden"."""
+    """The nearest name that not every set has: "garden" for garden/sparse/0/images.bin."""
     is_own_name = format == "NERF" or file.is_dir()
     names = [file.stem] if is_own_name else []
     names += [folder.name for folder in file.absolute().parents]

@@ -1,4 +1,4 @@
-"""Between a camera's intrinsics, and Blender's focal length, shift and output size."""
+"""Converts between a camera's intrinsics and Blender's focal length, shift and image size."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,17 +8,18 @@ import numpy as np
 from bpy.types import Camera, Object, RenderSettings
 
 from ....core import RotationError
+from ....core.checks import Floats
 from ....core.files.cameras.distortion import UNSEEN, largest_distortion, pixels
 from ....core.files.cameras.intrinsics import Intrinsics
 from ....core.words import counted, listed
 
-_SIZES = range(4, 65_537)  # Blender's limits.
+_SIZES = range(4, 65_537)  # The widths and heights that Blender can render.
 _MOST_ASPECT = 200
-_FULL_FRAME = 36.0  # Millimetres.
+_FULL_FRAME = 36.0  # The width of Blender's default sensor, in millimetres.
 
 
 class Output(NamedTuple):
-    """What belongs to the scene, and so cannot differ from view to view."""
+    """An image's size and pixel aspect. Blender keeps them on the scene, so views share them."""
 
     width: int
     height: int
@@ -36,7 +37,7 @@ class Output(NamedTuple):
 
     @property
     def pixel_aspect(self) -> tuple[float, float]:
-        """As Blender has it, where neither can be under 1."""
+        """The pixel aspect's X and Y, neither of which Blender allows under 1."""
         return max(1, 1 / self.aspect), max(1, self.aspect)
 
     @property
@@ -53,7 +54,7 @@ class Output(NamedTuple):
         return Output(width, height, self.aspect)
 
     def matches(self, other: "Output") -> bool:
-        return self[:2] == other[:2] and _slip(self, other) <= UNSEEN
+        return self[:2] == other[:2] and _aspect_error(self, other) <= UNSEEN
 
     def apply(self, render: RenderSettings) -> None:
         render.resolution_x, render.resolution_y = self.width, self.height
@@ -63,6 +64,12 @@ class Output(NamedTuple):
 
 def is_camera(target: object) -> bool:
     return isinstance(target, Object) and target.type == "CAMERA"
+
+
+def camera_data(camera: Object) -> Camera:
+    if not isinstance(camera.data, Camera):
+        raise RotationError(f'"{camera.name}" is not a camera')
+    return camera.data
 
 
 def common_output(lenses: Sequence[Intrinsics]) -> Output:
@@ -77,7 +84,7 @@ def common_output(lenses: Sequence[Intrinsics]) -> Output:
     return output
 
 
-def camera_settings(lenses: Sequence[Intrinsics]) -> dict[str, np.ndarray]:
+def camera_settings(lenses: Sequence[Intrinsics]) -> dict[str, Floats]:
     """Each view's value of each property, for a camera whose sensor fit is horizontal."""
     width, height, fx, fy, cx, cy = np.array([lens[:6] for lens in lenses], float).T
     # A focal length cannot be under 1 mm, so the widest views need a larger sensor.
@@ -104,7 +111,7 @@ def rendered_intrinsics(camera: Camera, render: RenderSettings) -> Intrinsics:
     lens = intrinsics_of(camera, Output.of_render(render))
     if not (render.use_border and render.use_crop_to_border):
         return lens
-    # Blender multiplies in float32, and rounds down.
+    # To find a render region's pixels, Blender multiplies in float32 and rounds down.
     sides = render.border_min_x, render.border_min_y, render.border_max_x, render.border_max_y
     scaled = np.array(sides, np.float32) * np.array(lens[:2] * 2, np.float32)
     left, bottom, right, top = scaled.astype(int).tolist()
@@ -113,7 +120,7 @@ def rendered_intrinsics(camera: Camera, render: RenderSettings) -> Intrinsics:
     )
 
 
-def shortfalls(lenses: Sequence[Intrinsics], output: Output) -> list[str]:
+def lens_warnings(lenses: Sequence[Intrinsics], output: Output) -> list[str]:
     """What Blender cannot show of these views."""
     found = []
     if (move := largest_distortion(lenses)) > UNSEEN:
@@ -127,14 +134,14 @@ def shortfalls(lenses: Sequence[Intrinsics], output: Output) -> list[str]:
             f"had to be scaled to a width of {output.width}"
             + (f", which leaves the height off by up to {pixels(edge)}" if edge else "")
         )
-    if slips := [slip for each in outputs if (slip := _slip(each, output)) > UNSEEN]:
+    if errors := [error for each in outputs if (error := _aspect_error(each, output)) > UNSEEN]:
         found.append(
-            f"A scene has one pixel aspect, which puts {counted(len(slips), 'view')} with another "
-            f"fx / fy off by up to {pixels(max(slips))}"
+            f"A scene has one pixel aspect, which puts {counted(len(errors), 'view')} with another "
+            f"fx / fy off by up to {pixels(max(errors))}"
         )
     return found
 
 
-def _slip(view: Output, scene: Output) -> float:
+def _aspect_error(view: Output, scene: Output) -> float:
     """Pixels by which the scene's pixel aspect moves the view's top and bottom edges."""
     return abs(view.aspect / scene.aspect - 1) * view.height / 2

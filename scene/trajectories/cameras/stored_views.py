@@ -1,6 +1,6 @@
 """What an imported camera set keeps on its object: each view's name, and its true lens."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -13,7 +13,8 @@ from ...clips.curves import read_points
 from .held_keys import hold
 
 PROPERTY = "quaternion_tools_views"
-# The current view's place in that. It is keyed with the pose, so names follow keys that are moved.
+# This property is the current view's index among those. It is keyed along with the pose, so that
+# each name follows its key when the user moves or deletes keys.
 PLACE = "quaternion_tools_view"
 _VERSION = 1
 
@@ -38,7 +39,7 @@ def store_views(owner: Object, frames: Floats, views: list[StoredView]) -> None:
     hold(owner, f'["{PLACE}"]', frames, np.arange(len(views)), "Object Transforms")
 
 
-def stored_views(owner: Any) -> dict[float, StoredView]:
+def stored_views(owner: Object) -> dict[float, StoredView]:
     """The views that still have their key, by its time. Empty for any other camera."""
     bag = bag_of(owner.animation_data)
     curve = curves_at(bag, f'["{PLACE}"]').get(0) if bag else None

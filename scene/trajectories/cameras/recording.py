@@ -4,39 +4,41 @@ import math
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ....core import Poses, RotationError, analyze
 from ....core.analysis import NOISE_ANGLE
+from ....core.checks import Floats
 from ....core.files.access import printable
 from ....core.files.cameras.distortion import pixels
 from ....core.files.cameras.intrinsics import Intrinsics
+from ....core.files.formats import Format
 from ....core.words import counted, listed
 from ...matrices import as_array, is_evaluated, matrix_in
-from ...targets import quoted
+from ...targets import Target, quoted
 from ..exporting import scene_frames
-from .lens import Output, common_output, intrinsics_of, is_camera, rendered_intrinsics
+from .lens import Output, camera_data, common_output, intrinsics_of, is_camera, rendered_intrinsics
 from .stored_views import PROPERTY, StoredView, stored_views
 
-_SAME_FRAME = 3  # Decimals.
+_FRAME_DECIMALS = 3  # Frames that agree to this many decimals count as the same.
 
 
 class ViewRecorder:
-    """`record` is called on each frame, once the scene is at it."""
+    """Gathers the views of an export. Call `record` on each frame, once the scene is at it."""
 
-    def __init__(self, camera: Any, scene: Scene, file: Path, format: str, *, photos: bool) -> None:
+    def __init__(self, camera: Target, scene: Scene, file: Path, format: Format, *, photos: bool) -> None:
         """With `photos`, an imported view keeps its photo's name and lens."""
-        if not is_camera(camera):
+        if not isinstance(camera, Object) or not is_camera(camera):
             raise RotationError(f"{quoted(camera)} is not a camera, which this format needs")
-        if camera.data.animation_data and not is_evaluated(camera):
+        self._data = camera_data(camera)
+        if self._data.animation_data and not is_evaluated(camera):
             raise RotationError(f"{quoted(camera)} is disabled in viewports: enable it to export")
         self._camera, self._scene, self._file, self._format = camera, scene, file, format
         self._names: list[str] = []
         self._lenses: list[Intrinsics] = []
-        self._matrices: dict[float, Any] = {}
+        self._matrices: dict[float, Floats] = {}
         self._rendered = 0
         self.warnings: list[str] = []
         self._has_photos = photos and PROPERTY in camera
@@ -44,10 +46,10 @@ class ViewRecorder:
         self._percentage = self._photo_percentage() if self._stored else 100
 
     def record(self, frame: float) -> None:
-        camera, data = self._camera, self._camera.data
+        camera, data = self._camera, self._data
         if data.type != "PERSP":
             raise RotationError(f"On frame {frame:g}, {quoted(camera)} is not a perspective camera")
-        if view := self._stored.get(round(frame, _SAME_FRAME)):
+        if view := self._stored.get(round(frame, _FRAME_DECIMALS)):
             # NeRF's files may leave out the extension, and COLMAP's may not.
             self._names.append(view.name + (view.extension if self._format == "COLMAP" else ""))
             self._lenses.append(self._photo_lens(view.lens))
@@ -80,11 +82,11 @@ class ViewRecorder:
         if not (views := stored_views(self._camera)):
             return {}
         frames = scene_frames(self._camera, np.array(list(views)), self._scene).tolist()
-        return {round(frame, _SAME_FRAME): view for frame, view in zip(frames, views.values())}
+        return {round(frame, _FRAME_DECIMALS): view for frame, view in zip(frames, views.values())}
 
     def _photo_percentage(self) -> int:
         """The scene scales the photos only while it still has their resolution."""
-        render: Any = self._scene.render
+        render = self._scene.render
         output = Output.of_render(render, 100)
         own = common_output([view.lens for view in self._stored.values()])
         if not any(output.matches(Output.of_lens(view.lens)) for view in self._stored.values()):
@@ -100,18 +102,18 @@ class ViewRecorder:
         return render.resolution_percentage
 
     def _photo_lens(self, stored: Intrinsics) -> Intrinsics:
-        """With any change that was made to the camera, and with the distortion that it lacks."""
-        shown = intrinsics_of(self._camera.data, Output.of_lens(stored).scaled(self._percentage))
+        """The camera's present lens, with the stored distortion, which Blender cannot hold."""
+        shown = intrinsics_of(self._data, Output.of_lens(stored).scaled(self._percentage))
         if all(map(_is_same_in_float32, shown[:6], stored[:6])):
             return stored
         return shown._replace(model=stored.model, distortion=stored.distortion)
 
     def _rendered_name(self, frame: float) -> str:
-        if round(frame, _SAME_FRAME) % 1:
+        if round(frame, _FRAME_DECIMALS) % 1:
             raise RotationError(
                 f"Blender renders no image on frame {frame:g}: export a frame range in whole steps"
             )
-        render: Any = self._scene.render
+        render = self._scene.render
         if render.is_movie_format:
             return f"{round(frame):04}.png"
         image = Path(os.path.normpath(render.frame_path(frame=round(frame))))

@@ -1,0 +1,58 @@
+"""Tells what an import would do, quickly enough for a dialog to ask on every redraw."""
+
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from bpy.types import Scene
+
+from ...core import RotationError
+from ...core.files.access import file_errors
+from ...core.files.cameras.sets import detected_format
+from ...core.files.layouts import Choices
+from ...core.files.poses import read_file
+from ...core.files.records import Limits, Reading
+from . import summary
+from .planning import ImportOptions, plan_import
+
+
+class Preview(NamedTuple):
+    facts: list[str]
+    warnings: list[str]  # If the file would be refused, the one warning says why.
+    hints: list[str]
+
+
+def preview_import(options: ImportOptions, scene: Scene) -> Preview:
+    try:
+        plan = plan_import(options, _start_of_file(options), scene)
+    except RotationError as error:
+        return Preview([], [str(error)], [])
+    return Preview(summary.facts(plan), plan.warnings, summary.hints(plan))
+
+
+def is_camera_set(file: Path) -> bool:
+    with suppress(RotationError):
+        return detected_format(file) is not None
+    return False
+
+
+def _start_of_file(options: ImportOptions) -> Reading:
+    with file_errors("read", options.file):
+        status = options.file.stat()
+    found = _reading_or_error(options.file, (status.st_mtime_ns, status.st_size), options.choices)
+    if isinstance(found, str):
+        raise RotationError(found)
+    return found
+
+
+@lru_cache(maxsize=1)
+def _reading_or_error(file: Path, version: tuple[int, int], choices: Choices) -> Reading | str:
+    """Returns an error's message instead of raising it, so that a refusal is cached too.
+
+    `version` is only part of the cache's key: it makes a file that has changed be read again.
+    """
+    try:
+        return read_file(file, choices, Limits(is_preview=True))
+    except RotationError as error:
+        return str(error)
