@@ -6,7 +6,6 @@ from bpy.types import Context, Event, Operator, Scene, UILayout
 from bpy_extras.io_utils import ExportHelper
 
 from ..core import RotationError
-from ..core.files import poses as pose_files
 from ..core.files.formats import FORMATS
 from ..core.words import counted
 from ..properties import settings_of
@@ -75,7 +74,7 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         steps.active = self.frames == "RANGE"
         draw_options(self.layout, self, "images").active = FORMATS[self.format].has_views
 
-    def check(self, context: Context) -> bool:
+    def check(self, context: Context) -> bool:  # type: ignore[override]
         """Shows the name that the other tool looks for, so that Blender warns of replacing it."""
         if not FORMATS[self.format].has_views:
             return bool(ExportHelper.check(self, context))
@@ -86,7 +85,7 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         self.filepath = os.path.join(folder, wanted)  # noqa: PTH118 (it may start with //)
         return name != wanted
 
-    def invoke(self, context: Context, event: Event) -> Status:
+    def invoke(self, context: Context, event: Event) -> Status:  # type: ignore[override]
         with suppress(RotationError):  # `execute` will report it.
             self._fill_defaults(context)
         if FORMATS[self.format].has_views:
@@ -124,7 +123,9 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         format, views = FORMATS[self.format], None
         format.check(file)  # Before the slow work.
         if format.has_views:
-            views = recording.ViewRecorder(target, scene, file, self.format, photos=self.images == "PHOTOS")
+            views = recording.ViewRecorder(
+                target, scene, file, self.format, photos=self.images == "PHOTOS"
+            )
         axes = exporting.axes_for(target, self.format, self.convention, self.body)
         mirror, record = settings_of(scene).mirror, views.record if views else None
         with progress(context, self._wanted_frames(target, scene)) as frames:

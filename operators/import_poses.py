@@ -28,7 +28,7 @@ class QUATERNION_TOOLS_OT_import_poses(Operator, ImportHelper, ImportProperties)
     def draw(self, context: Context) -> None:
         draw_import(self.layout, self, context)
 
-    def invoke(self, context: Context, event: Event) -> Status:
+    def invoke(self, context: Context, event: Event) -> Status:  # type: ignore[override]
         forget_last_file(self, ABOUT_ONE_FILE)
         if not self.properties.is_property_set("draw_path", ghost=False):
             self.draw_path = True

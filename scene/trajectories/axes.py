@@ -6,7 +6,7 @@ from ...core import RotationError, euler_from_quaternion
 from ...core.checks import Floats
 from ...core.conventions import Z_UP_ANGLES, Convention
 from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
-from ...core.files.units import LENGTHS
+from ...core.vocabulary import LENGTHS
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,15 @@ from bpy.types import PoseBone, Scene
 
 from ...core import Poses, RotationError, analyze, make_continuous
 from ...core.checks import Floats
-from ...core.files.logs.reading import MOST_POSES
 from ...core.files.formats import FORMATS, Format
+from ...core.files.logs.reading import MOST_POSES
 from ...core.keys.sampling import keyable
 from ...core.matrix import why_no_rotation
 from ..channels import mirror_axes, transform_paths
 from ..clips.actions import bag_of
 from ..clips.curves import key_times
+from ..clips.safety import is_driven
+from ..inspection import Mirror
 from ..matrices import as_array, matrix_in, update
 from ..targets import Target, lineage, owner_of, quoted
 from ..tool_axes import convention_for
@@ -97,7 +99,7 @@ def sample_poses(
     scene: Scene,
     frames: Iterable[float],
     axes: FileAxes,
-    mirror: str,
+    mirror: Mirror,
     on_frame: Callable[[float], None] | None = None,
 ) -> Poses:
     """The target's world pose on each frame, in the file's axes and with the file's times."""
@@ -168,11 +170,7 @@ def _may_depend_on(scene: Scene, target: Target) -> bool:
         or each.parent_type != "OBJECT"
         or each.constraints
         or each.rigid_body
-        or _is_driven(each)
-        or _is_driven(each.data)
+        or is_driven(each)
+        or (each.data and is_driven(each.data))
         for each in lineage(target)
     )
-
-
-def _is_driven(data: object) -> bool:
-    return bool((played := getattr(data, "animation_data", None)) and played.drivers)

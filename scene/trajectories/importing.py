@@ -65,8 +65,9 @@ def _add_mover(plan: ImportPlan, name: str, collection: Collection) -> Object:
             curve = empty_curve(bag, property, index, "Object Transforms")
             add_keys(curve, keys.frames, column, interpolation=interpolation)
             curve.update()
-    if player := mover.animation_data_create():
-        play(player, bag)
+    player = mover.animation_data_create()
+    assert player is not None
+    play(player, bag)
     collection.objects.link(mover)
     return mover
 

@@ -11,7 +11,7 @@ from bpy.types import Object, Scene
 from ...core import RotationError
 from ...core.checks import Floats, as_numbers, as_vectors, check_choice
 from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
-from ...core.files.units import LENGTHS
+from ...core.vocabulary import LENGTHS
 
 PROPERTY = "quaternion_tools_poses"
 _VERSION = 2
@@ -48,10 +48,10 @@ class Origin:
 
 
 def stored_origin(owner: Object) -> Origin | None:
-    if PROPERTY not in owner:
+    if (stored := owner.get(PROPERTY)) is None:
         return None
     try:
-        return _checked(owner[PROPERTY])
+        return _checked(stored)
     except RotationError as error:
         raise RotationError(
             f'The property {PROPERTY} of "{owner.name}" is damaged, or from a later version. '

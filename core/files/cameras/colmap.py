@@ -46,8 +46,8 @@ def is_model(path: Path) -> bool:
     cameras, images = _files(path)
     if path.is_dir() or path.name == "project.ini":
         return images.exists()
-    has_siblings = (path.parent / "points3D.txt").exists() or _first_record(_CAMERAS, cameras)
-    if stem in _STEMS and has_siblings:
+    camera = _first_record(_CAMERAS, cameras)
+    if stem in _STEMS and (camera or (path.parent / "points3D.txt").exists()):
         return True
     image = _first_record(_IMAGES, images)
     return bool(image and _is_sound(np.array(image.pose)) and not _is_number(image.name))
@@ -218,7 +218,7 @@ def _frames_file_warnings(images: list[colmap_text.Image], images_file: Path) ->
 def _agree(a: Floats, b: Floats) -> Bools:
     """Which pairs of poses (n, 7) are equal within rounding, whatever their quaternions' signs."""
     flipped = b * (-1, -1, -1, -1, 1, 1, 1)
-    return np.isclose(a, b, atol=1e-4).all(axis=1) | np.isclose(a, flipped, atol=1e-4).all(axis=1)
+    return np.asarray(np.isclose(a, [b, flipped], atol=1e-4).all(axis=2).any(axis=0))
 
 
 def _is_sound(poses: Floats) -> Bools:

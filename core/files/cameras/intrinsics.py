@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 
 from ...checks import RotationError
 
-
 Projection = Literal["PERSPECTIVE", "FISHEYE", "FOV", "DIVISION", "EUCM", "EQUIRECTANGULAR"]
 
 

@@ -102,7 +102,9 @@ def _transforms(path: Path, content: JsonObject, frames: list[JsonObject]) -> Vi
     return _views(names, lenses, matrices, warnings)
 
 
-def _sizes(path: Path, names: list[str], frames: list[JsonObject], warnings: list[str]) -> list[tuple[int, int]]:
+def _sizes(
+    path: Path, names: list[str], frames: list[JsonObject], warnings: list[str]
+) -> list[tuple[int, int]]:
     """The photos' sizes, if the file leaves any out."""
     if all("w" in each and "h" in each for each in frames):
         return [(0, 0)] * len(names)

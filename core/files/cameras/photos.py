@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 _FOLDERS = ("images", "", "images_2", "images_4", "images_8")  # images_N is N times smaller.
 _EXTENSIONS = ("", ".png", ".jpg", ".JPG", ".jpeg", ".PNG", ".JPEG", ".exr")
+_MOST_JPEG_SEGMENTS = 10_000
 _JPEG_FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
@@ -57,12 +58,17 @@ def _training_source(folder: Path) -> list[Path]:
 
 
 def _jpeg_size(stream: BinaryIO) -> tuple[int, int] | None:
+    """Skips from segment to segment, up to the one that describes the image."""
     stream.seek(2)
-    while True:
+    for _ in range(_MOST_JPEG_SEGMENTS):
         start, marker, length = struct.unpack(">BBH", stream.read(4))
-        if start != 0xFF or length < 2:
+        if start == marker == 0xFF:  # Any number of these bytes may pad the start of a segment.
+            stream.seek(-3, os.SEEK_CUR)
+        elif start != 0xFF or length < 2:
             return None
-        if marker in _JPEG_FRAME_MARKERS:
+        elif marker in _JPEG_FRAME_MARKERS:
             height, width = struct.unpack(">xHH", stream.read(5))
             return width, height
-        stream.seek(length - 2, os.SEEK_CUR)
+        else:
+            stream.seek(length - 2, os.SEEK_CUR)
+    return None

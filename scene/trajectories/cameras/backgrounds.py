@@ -85,7 +85,7 @@ def _add_background(camera: Camera, frames: Floats, photos: list[Photo], output:
     background.image = image = bpy.data.images.new(first.path.name, 1, 1)
     image.source = "SEQUENCE" if len({photo.path for photo in photos}) > 1 else "FILE"
     # Setting the path cannot fail half way through an import, as loading the image could.
-    image.filepath = _blender_path(first.path)
+    image.filepath = _blender_path(first.path)  # type: ignore[assignment]
     image.display_aspect = shape.pixel_aspect
     if image.source == "SEQUENCE":
         # A cycle of one frame shows the photo numbered offset + 1, whatever the frame.

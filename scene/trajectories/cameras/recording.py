@@ -28,7 +28,9 @@ _FRAME_DECIMALS = 3  # Frames that agree to this many decimals count as the same
 class ViewRecorder:
     """Gathers the views of an export. Call `record` on each frame, once the scene is at it."""
 
-    def __init__(self, camera: Target, scene: Scene, file: Path, format: Format, *, photos: bool) -> None:
+    def __init__(
+        self, camera: Target, scene: Scene, file: Path, format: Format, *, photos: bool
+    ) -> None:
         """With `photos`, an imported view keeps its photo's name and lens."""
         if not isinstance(camera, Object) or not is_camera(camera):
             raise RotationError(f"{quoted(camera)} is not a camera, which this format needs")
@@ -41,7 +43,7 @@ class ViewRecorder:
         self._matrices: dict[float, Floats] = {}
         self._rendered = 0
         self.warnings: list[str] = []
-        self._has_photos = photos and PROPERTY in camera
+        self._has_photos = photos and camera.get(PROPERTY) is not None
         self._stored = self._views_by_frame() if self._has_photos else {}
         self._percentage = self._photo_percentage() if self._stored else 100
 

@@ -43,7 +43,7 @@ def stored_views(owner: Object) -> dict[float, StoredView]:
     """The views that still have their key, by its time. Empty for any other camera."""
     bag = bag_of(owner.animation_data)
     curve = curves_at(bag, f'["{PLACE}"]').get(0) if bag else None
-    if PROPERTY not in owner or not curve:
+    if owner.get(PROPERTY) is None or not curve:
         return {}
     try:
         fields = owner[PROPERTY].to_dict()

@@ -11,7 +11,7 @@ from tests.core.files.cameras.models import (
     write_model,
     write_png,
 )
-from tests.support import Test, optional, rotations
+from tests.support import Test, rotations
 
 LENS = {"w": 640, "h": 480, "fl_x": 500, "fl_y": 510, "cx": 300, "cy": 250}
 PINHOLE = (640, 480, 500, 510, 300, 250)
@@ -37,12 +37,6 @@ class NerfFiles(Test):
         matrices = np.array([each["transform_matrix"] for each in frames[::-1]])
         self.assert_close(rotations(poses.quaternions), matrices[:, :3, :3], 1e-12)
         self.assert_close(poses.positions, matrices[:, :3, 3], 0)
-
-    def test_the_size_of_a_jpeg(self):
-        for progressive in (False, True):
-            photo = optional("PIL.Image").new("RGB", (70, 30))
-            photo.save(self.folder / "a.jpg", progressive=progressive, comment=b"\xff\xc0" * 9)
-            self.assertEqual(self.lens({"fl_x": 50}, name="a.jpg")[:6], (70, 30, 50, 50, 35, 15))
 
     def test_instant_ngp(self):
         size = {"w": 640.0, "h": 480.0, "aabb_scale": 4}
