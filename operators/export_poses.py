@@ -1,11 +1,13 @@
 import os
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from bpy.props import EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, Event, Operator, Scene, UILayout
 from bpy_extras.io_utils import ExportHelper
 
 from ..core import RotationError
+from ..core.files import poses as pose_files
 from ..core.files.formats import FORMATS
 from ..core.words import counted
 from ..properties import settings_of
@@ -33,7 +35,8 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
     bl_options = {"PRESET"}
 
     layout: UILayout
-    filepath: str  # ExportHelper defines the property.
+    if TYPE_CHECKING:  # At run time, this would hide the property that ExportHelper defines.
+        filepath: str
 
     filter_glob: FILTER
     format: EnumProperty(name="Format", description="The kind of file to write", items=FORMAT_ITEMS)
@@ -121,7 +124,7 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         self._fill_defaults(context)
         target, scene, file = _exported_target(context), current_scene(), chosen_file(self.filepath)
         format, views = FORMATS[self.format], None
-        format.check(file)  # Before the slow work.
+        pose_files.check_writable(file, self.format)  # Refuse before the slow work, not after it.
         if format.has_views:
             views = recording.ViewRecorder(
                 target, scene, file, self.format, photos=self.images == "PHOTOS"
@@ -130,7 +133,9 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         mirror, record = settings_of(scene).mirror, views.record if views else None
         with progress(context, self._wanted_frames(target, scene)) as frames:
             poses = exporting.sample_poses(target, scene, frames, axes, mirror, record)
-        warnings = format.write(file, views.added_to(poses) if views else poses) or []
+        warnings = pose_files.write_file(
+            file, views.added_to(poses) if views else poses, self.format
+        )
         count = counted(len(poses.positions), "view" if views else "pose")
         summary = f"Exported {count} of {quoted(target)} as {format.label}, with {axes.label}"
         if views:

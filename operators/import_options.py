@@ -1,8 +1,10 @@
 """The properties of Import Poses, and what they ask of the import."""
 
+from typing import TYPE_CHECKING
+
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from ..core.files import layouts
+from ..core.files.formats import Choices
 from ..scene.trajectories import planning
 from .pose_options import BODY, CONVENTION, FILTER, FORMAT_ITEMS, chosen_file
 
@@ -83,7 +85,8 @@ class LayoutProperties:
 
 
 class ImportProperties(LayoutProperties):
-    filepath: str  # Blender's ImportHelper defines the property.
+    if TYPE_CHECKING:  # At run time, this would hide the property that ImportHelper defines.
+        filepath: str
 
     filter_glob: FILTER
     convention: CONVENTION
@@ -135,14 +138,14 @@ ABOUT_ONE_FILE = (*LayoutProperties.__annotations__, "convention", "body", "scal
 
 
 def options_of(chosen: ImportProperties) -> "planning.ImportOptions":
-    choices = layouts.Choices(
+    choices = Choices(
         chosen.format,
         _unless_auto(chosen.order).lower(),
         chosen.time_columns,
         chosen.position_columns,
         chosen.rotation_columns,
         _unless_auto(chosen.time_unit).lower(),
-        _unless_auto(chosen.angles).lower(),
+        "" if chosen.angles == "AUTO" else chosen.angles.lower(),
         chosen.only_rows,
     )
     return planning.ImportOptions(

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from types import SimpleNamespace
 from typing import Literal, NamedTuple, get_args
 
 from ..checks import as_unit_quaternions, as_vectors, check_choice
@@ -31,7 +30,6 @@ _HANDLERS: dict[Format, _Handlers] = {
     "COLMAP": _Handlers(sets.read_colmap, sets.write_colmap, colmap.check_folder),
     "NERF": _Handlers(sets.read_nerf, sets.write_nerf),
 }
-FORMATS = {k: SimpleNamespace(**v._asdict(), **_HANDLERS[k]._asdict()) for k, v in FORMATS.items()}
 
 
 def read_poses(

@@ -70,6 +70,3 @@ class Limits:
     most_poses: float = float("inf")
     most_untimed: float = float("inf")  # The limit for a file without times.
     is_preview: bool = False  # Whether it is enough to read the start of a long file.
-
-
-Reading = PoseFile

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from bpy.types import Object, Scene
@@ -47,11 +47,20 @@ class Origin:
         owner[PROPERTY] = vars(self)
 
 
+def stored_fields(owner: Object, name: str) -> dict[str, Any] | None:
+    """The fields of a custom property. None if it is missing, and empty if it is no group."""
+    try:
+        stored = owner[name]
+    except KeyError:
+        return None
+    return stored.to_dict() if hasattr(stored, "to_dict") else {}
+
+
 def stored_origin(owner: Object) -> Origin | None:
-    if (stored := owner.get(PROPERTY)) is None:
+    if (values := stored_fields(owner, PROPERTY)) is None:
         return None
     try:
-        return _checked(stored)
+        return _checked(values)
     except RotationError as error:
         raise RotationError(
             f'The property {PROPERTY} of "{owner.name}" is damaged, or from a later version. '
@@ -71,9 +80,8 @@ def frame_rate(scene: Scene) -> float:
     return scene.render.fps / scene.render.fps_base
 
 
-def _checked(stored: object) -> Origin:
+def _checked(values: dict[str, Any]) -> Origin:
     """Checks every field, because users can edit a custom property."""
-    values = stored.to_dict() if hasattr(stored, "to_dict") else {}
     known = {each.name for each in fields(Origin)}
     needed = known if values.get("version") != 1 else {"frame", "time", "frame_rate"}
     if values.get("version") not in (1, _VERSION) or not needed <= set(values) <= known:

@@ -10,8 +10,8 @@ from bpy.types import Scene
 
 from ...core import Poses, RotationError, make_continuous
 from ...core.checks import Floats, Ints
-from ...core.files.layouts import Choices
-from ...core.files.records import Limits, Reading
+from ...core.files.formats import Choices
+from ...core.files.records import Limits, PoseFile
 from ...core.keys.sampling import as_frames, keyable
 from ...core.words import counted
 from .axes import FileAxes
@@ -55,7 +55,7 @@ class PathKeys(NamedTuple):
 
 class ImportPlan(NamedTuple):
     options: ImportOptions
-    reading: Reading
+    reading: PoseFile
     axes: FileAxes
     keys: PathKeys
     camera_set: CameraSet | None
@@ -73,11 +73,11 @@ def limits_in(scene: Scene, *, per_frame: bool) -> Limits:
     return Limits(room, room) if per_frame else Limits(most_untimed=room)
 
 
-def plan_import(options: ImportOptions, reading: Reading, scene: Scene) -> ImportPlan:
+def plan_import(options: ImportOptions, reading: PoseFile, scene: Scene) -> ImportPlan:
     """Raises RotationError for whatever would make the import fail."""
     poses = reading.poses
     axes = FileAxes(
-        poses.format,
+        poses.format or "CSV",
         options.convention or poses.convention,
         options.body,
         poses.length_unit,
@@ -88,7 +88,7 @@ def plan_import(options: ImportOptions, reading: Reading, scene: Scene) -> Impor
     return ImportPlan(options, reading, axes, keys, camera_set)
 
 
-def _plan_keys(options: ImportOptions, reading: Reading, axes: FileAxes, scene: Scene) -> PathKeys:
+def _plan_keys(options: ImportOptions, reading: PoseFile, axes: FileAxes, scene: Scene) -> PathKeys:
     poses, per_frame, losses = reading.poses, options.per_frame, list[str]()
     times = _times(poses, scene, per_frame)
     rows, frames = _key_frames(times, len(poses.positions), scene, per_frame, losses)

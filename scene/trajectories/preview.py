@@ -10,9 +10,9 @@ from bpy.types import Scene
 from ...core import RotationError
 from ...core.files.access import file_errors
 from ...core.files.cameras.sets import detected_format
-from ...core.files.layouts import Choices
+from ...core.files.formats import Choices
 from ...core.files.poses import read_file
-from ...core.files.records import Limits, Reading
+from ...core.files.records import Limits, PoseFile
 from . import summary
 from .planning import ImportOptions, plan_import
 
@@ -37,7 +37,7 @@ def is_camera_set(file: Path) -> bool:
     return False
 
 
-def _start_of_file(options: ImportOptions) -> Reading:
+def _start_of_file(options: ImportOptions) -> PoseFile:
     with file_errors("read", options.file):
         status = options.file.stat()
     found = _reading_or_error(options.file, (status.st_mtime_ns, status.st_size), options.choices)
@@ -47,7 +47,7 @@ def _start_of_file(options: ImportOptions) -> Reading:
 
 
 @lru_cache(maxsize=1)
-def _reading_or_error(file: Path, version: tuple[int, int], choices: Choices) -> Reading | str:
+def _reading_or_error(file: Path, version: tuple[int, int], choices: Choices) -> PoseFile | str:
     """Returns an error's message instead of raising it, so that a refusal is cached too.
 
     `version` is only part of the cache's key: it makes a file that has changed be read again.

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...core import matrix_from_quaternion
 from ...core.files.formats import FORMATS
-from ...core.files.layouts import Columns, Layout, columns_text
+from ...core.files.logs.layout import LogLayout, columns_text
+from ...core.vocabulary import Columns
 from ...core.words import counted
 from .planning import ImportPlan
 
@@ -85,7 +86,7 @@ def _duration(plan: ImportPlan) -> str:
     return "without times" if times is None else f"over {np.ptp(times):,.2f} s"
 
 
-def _layout_lines(layout: Layout) -> list[str]:
+def _layout_lines(layout: LogLayout) -> list[str]:
     rotation = {"quaternion": layout.order.upper(), "matrix": "matrix by rows"}.get(layout.form)
     parts = [
         ("Time", layout.time, " + ".join(layout.time_units)),

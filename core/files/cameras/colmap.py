@@ -11,8 +11,8 @@ import numpy as np
 from ...checks import Bools, Floats, RotationError, as_unit_quaternions
 from ...words import counted, listed
 from ..access import FilePath, file_errors, printable
-from ..layouts import OFF_UNIT
 from ..lines import encoding_of
+from ..logs.layout import OFF_UNIT
 from . import colmap_binary, colmap_text
 from .distortion import without_distortion
 from .intrinsics import MODELS, Intrinsics

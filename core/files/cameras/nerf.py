@@ -15,7 +15,7 @@ from ...analysis import analyze, misfit
 from ...checks import Floats, RotationError
 from ...matrix import matrix_from_quaternion
 from ..access import printable
-from ..layouts import OFF_UNIT
+from ..logs.layout import OFF_UNIT
 from . import nerf_lenses
 from .distortion import without_distortion
 from .intrinsics import Intrinsics, Projection, as_intrinsics

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from ...checks import RotationError, as_unit_quaternions, as_vectors
 from ..access import FilePath, file_errors, replace_together
-from ..formats import Format
-from ..layouts import Choices
-from ..records import Limits, Poses, Reading
+from ..formats import Choices, Format
+from ..records import Limits, PoseFile, Poses
 from . import colmap, nerf
 from .intrinsics import as_intrinsics
 from .views import Views, in_name_order, located, reading
@@ -24,11 +23,11 @@ def detected_format(path: FilePath) -> Format | None:
         return "COLMAP" if colmap.is_model(Path(path)) else None
 
 
-def read_colmap(path: FilePath, choices: Choices, limits: Limits) -> Reading:
+def read_colmap(path: FilePath, choices: Choices, limits: Limits) -> PoseFile:
     return _read(Path(path), "COLMAP", colmap.read)
 
 
-def read_nerf(path: FilePath, choices: Choices, limits: Limits) -> Reading:
+def read_nerf(path: FilePath, choices: Choices, limits: Limits) -> PoseFile:
     return _read(Path(path), "NERF", nerf.read)
 
 
@@ -40,7 +39,7 @@ def write_nerf(path: FilePath, poses: Poses) -> list[str]:
     return _write(Path(path), poses, nerf.texts)
 
 
-def _read(path: Path, format: Format, read: Callable[[Path], Views]) -> Reading:
+def _read(path: Path, format: Format, read: Callable[[Path], Views]) -> PoseFile:
     views = read(path)
     with reading(path):
         _check_names(views.names)
@@ -48,7 +47,7 @@ def _read(path: Path, format: Format, read: Callable[[Path], Views]) -> Reading:
     if garbled := next((name for name in names if "\ufffd" in name), None):
         warnings.append(f'Names such as "{garbled}" are not UTF-8, and have lost letters')
     poses = Poses(None, positions, quaternions, format, names=names, intrinsics=lenses)
-    return Reading(poses, warnings=warnings)
+    return PoseFile(poses, warnings=warnings)
 
 
 def _write(path: Path, poses: Poses, texts: Callable[[Path, Views], dict[Path, str]]) -> list[str]:

@@ -19,6 +19,7 @@ from ....core.words import counted, listed
 from ...matrices import as_array, is_evaluated, matrix_in
 from ...targets import Target, quoted
 from ..exporting import scene_frames
+from ..origin import stored_fields
 from .lens import Output, camera_data, common_output, intrinsics_of, is_camera, rendered_intrinsics
 from .stored_views import PROPERTY, StoredView, stored_views
 
@@ -43,7 +44,7 @@ class ViewRecorder:
         self._matrices: dict[float, Floats] = {}
         self._rendered = 0
         self.warnings: list[str] = []
-        self._has_photos = photos and camera.get(PROPERTY) is not None
+        self._has_photos = photos and stored_fields(camera, PROPERTY) is not None
         self._stored = self._views_by_frame() if self._has_photos else {}
         self._percentage = self._photo_percentage() if self._stored else 100
 

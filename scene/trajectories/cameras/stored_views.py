@@ -10,6 +10,7 @@ from ....core.checks import Floats
 from ....core.files.cameras.intrinsics import Intrinsics, as_intrinsics
 from ...clips.actions import bag_of, curves_at
 from ...clips.curves import read_points
+from ..origin import stored_fields
 from .held_keys import hold
 
 PROPERTY = "quaternion_tools_views"
@@ -43,10 +44,9 @@ def stored_views(owner: Object) -> dict[float, StoredView]:
     """The views that still have their key, by its time. Empty for any other camera."""
     bag = bag_of(owner.animation_data)
     curve = curves_at(bag, f'["{PLACE}"]').get(0) if bag else None
-    if owner.get(PROPERTY) is None or not curve:
+    if (fields := stored_fields(owner, PROPERTY)) is None or not curve:
         return {}
     try:
-        fields = owner[PROPERTY].to_dict()
         if fields["version"] == _VERSION:
             lenses = [as_intrinsics(Intrinsics(**each)) for each in fields["lenses"]]
             pairs = zip(fields["names"], fields["lens_of_view"], strict=True)
