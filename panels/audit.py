@@ -67,7 +67,7 @@ class QUATERNION_TOOLS_UL_findings(UIList):
             pattern = f"*{self.filter_name.lower()}*"
             return [shown * fnmatch(row.name.lower(), pattern) for row in rows], []
         causes = hierarchy.read_all(rows, "cause_row", np.int32)
-        is_shown = hierarchy.read_all(rows, "is_open", bool)[causes] | (
+        is_shown = hierarchy.read_all(rows, "is_open", np.bool_)[causes] | (
             np.arange(len(rows)) - causes < 2
         )
         return (is_shown * shown).tolist(), []
@@ -89,7 +89,7 @@ class QUATERNION_TOOLS_PT_audit(ToolPanel):
             buttons.operator("quaternion_tools.audit", text="Audit", icon="VIEWZOOM")
             repair = buttons.row(align=True)
             repair.enabled = bool(row) and bool(
-                hierarchy.read_all(result.rows, "can_repair", bool).any()
+                hierarchy.read_all(result.rows, "can_repair", np.bool_).any()
             )
             repair.operator("quaternion_tools.repair", text="Repair All").from_list = True
         paragraph(layout, context, *_status(context, result), lines=2)
