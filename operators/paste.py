@@ -8,7 +8,7 @@ from ..core import RotationError
 from ..core.conventions import CONVENTIONS
 from ..core.euler import EULER_ORDERS
 from ..core.text.parsing import read_rotation
-from ..core.text.reading import Reading
+from ..core.text.forms import ParsedPose
 from ..core.words import counted
 from ..scene import pasting
 from ..scene.matrices import update
@@ -94,7 +94,7 @@ class QUATERNION_TOOLS_OT_paste(Operator):
         report(self, f"Pasted {what}on {where}, from {label}: {reading.description}", warnings)
         return {"FINISHED"}
 
-    def read(self, context: Any) -> Reading:
+    def read(self, context: Any) -> ParsedPose:
         if not (text := self.text or context.window_manager.clipboard):
             raise RotationError("The clipboard holds no text")
         order = "" if self.order == "AUTO" else self.order
@@ -105,7 +105,7 @@ class QUATERNION_TOOLS_OT_paste(Operator):
         return reading
 
     def changes_for(
-        self, target: Target, reading: Reading, settings: Any
+        self, target: Target, reading: ParsedPose, settings: Any
     ) -> list[Move | pasting.Turn]:
         pose = np.zeros(3) if reading.position is None else reading.position, reading.quaternion
         position, quaternion = pose_in_blender(target, pose, self.convention, settings.space)

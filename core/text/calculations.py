@@ -4,7 +4,7 @@ import re
 
 from .tokens import DIGITS
 
-# The numbers in these calls are far from the rotation, so the text is refused.
+# The numbers in these calls are not the rotation that results, so the text is refused.
 MATH_WORDS = re.compile(
     r"(^|[.:])(sqrt|(a|arc)?(sin|cos|tan)2?|(m_)?pi|p?inv|(pre)?multiply)d?$|\.t$|random\.\w+$"
     r"|(^|[.:])(get)?(inverse|invert|transpose|conjugate|conj)e?d?$"
@@ -24,7 +24,8 @@ _CALL = r"(new )?[a-z_][\w.:]{0,80}\("
 
 # With these the numbers are taken as written, and the report says so.
 _OPERATIONS = (
-    r"[)\]] ?[*@] ?(?!cframe\.(angles|from))[a-z_(\[]",  # But a CFrame's position, then its angles.
+    # A product, except Roblox's usual way to write a pose: a position times its angles.
+    r"[)\]] ?[*@] ?(?!cframe\.(angles|from))[a-z_(\[]",
     r"cframe\.(angles|from)[^*\n]{0,200}\* ?[a-z_(]",
     rf"\w ?[*@] ?({_CALL}|\[ *[-\[0-9])",
     r"\) [-+] (?!vector3\.new)[a-z_]",
@@ -41,5 +42,5 @@ _OPERATIONS = (
     rf"{_OF_ONE_NUMBER}(, *{_NUMBER})? *\), *({_NUMBER}|{_CALL})",
     rf"[0-9f], *-?{_OF_ONE_NUMBER}(, *{_NUMBER})? *\) *[)\]]",
 )
-# A console's prompt does not count if its result follows.
+# A calculation at a console's prompt is harmless if the next line shows its result.
 CALCULATION = rf"(?m)^(?!(>>>|in \[).*\n.).*?({'|'.join(_OPERATIONS)})"

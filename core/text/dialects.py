@@ -12,34 +12,45 @@ A layout that ends in a question mark is taken with a warning.
 """
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from ..conventions import UNREAL_ANGLES, Y_UP_ANGLES, Z_UP_ANGLES, AngleRule
 from .calculations import CALCULATION
-from .labels import ANGLE_NAMES
 from .tokens import IMAGE_LINE
+
+AngleUnit = Literal["degrees", "radians"]
 
 
 @dataclass(frozen=True)
 class Dialect:
-    name: str  # Without one the row is only a habit, and a type that the text names is in doubt.
-    # The row is for text in which this is found, in any letter case and once it is evenly spaced.
-    # A group `axes` sets `axes`.
+    """One way of writing a rotation: how to recognise it, and how to read it."""
+
+    # A row without a name is only a convention's habit, so a type that the text names is a doubt.
+    name: str
+    # A regular expression that the text must hold, in any letter case and once it is evenly
+    # spaced. A group called `axes` sets the field `axes`.
     signature: str = ""
-    layouts: str = ""  # With | between them, the usual one first.
-    anywhere: bool = False  # Look in all the text, and not only around the numbers.
-    shape: tuple[int, ...] = ()  # Only if the lines or brackets hold this many numbers each.
-    under: tuple[str, ...] = ()  # Only under these conventions.
-    suits: tuple[str, ...] = ()  # Under other conventions it warns, and names the first of these.
+    layouts: str = ""  # The possible layouts with | between them, the usual one first.
+    anywhere: bool = False  # Look for the signature in all the text, not only around the numbers.
+    shape: tuple[int, ...] = ()  # The row fits only if the lines or brackets hold these counts.
+    under: tuple[str, ...] = ()  # The row fits only under these conventions.
+    suits: tuple[str, ...] = ()  # Under any other convention, warn and suggest the first of these.
 
-    axes: str = "XYZ"  # The fixed axes that Euler angles turn about, first to last.
-    backwards: bool = False  # `axes` is written last to first, which is to say that they move.
-    signs: tuple[int, int, int] = (1, 1, 1)
-    names: tuple[str, ...] = ()  # Of the angles about X, Y and Z, where they have names.
-    unit: str = ""  # Unless the text states one.
-    unit_varies: bool = False  # The unit is only the likelier one.
+    axes: str = Z_UP_ANGLES.order  # The fixed axes that Euler angles turn about, first to last.
+    backwards: bool = False  # The tool writes `axes` last to first, because its axes move.
+    signs: tuple[int, int, int] = Z_UP_ANGLES.signs
+    names: tuple[str, ...] = ()  # What the tool calls its angles about X, Y and Z, if anything.
+    unit: AngleUnit | None = None  # A unit that the text states outranks this one.
+    unit_varies: bool = False  # The tool allows either unit, and `unit` is the likelier.
 
-    doubt: str = ""
-    position_doubt: str = ""
-    refusal: str = ""
+    doubt: str = ""  # A warning to give whenever the row is used.
+    position_doubt: str = ""  # A warning to give only when the position is pasted too.
+    refusal: str = ""  # The row recognises text that cannot be read, and this is the error.
+
+
+def _named_by(rule: AngleRule, dialect: Dialect) -> Dialect:
+    """The dialect for angles that are labelled roll, pitch and yaw, as the rule means them."""
+    return replace(dialect, axes=rule.order, signs=rule.signs, names=rule.names)
 
 
 _UNITY = ("UNITY", "UNITY_FBX")
@@ -65,7 +76,8 @@ _QUOTE = "[\"'`]"
 _NUMBER = r"[-+]?[0-9.][0-9.e+-]{0,40}+"
 _TRIPLE = rf"{_NUMBER}, *{_NUMBER}, *{_NUMBER}"
 _VECTOR = rf"[(\[{{<] *{_NUMBER}[, ]+{_NUMBER}[, ]+{_NUMBER} *[)\]}}>]"
-_ONE_LIST = r"\A(?!([^)\]}]*+[)\]}]){3})"  # Too few brackets for one to each row.
+# A matrix with fewer than three closing brackets is one list, and not a list of rows.
+_ONE_LIST = r"\A(?!([^)\]}]*+[)\]}]){3})"
 # Words that say that three numbers are angles, and so leave only the order to the convention.
 _SAYS_ANGLES = r"euler|rotation|\brot\b|orientation|angles|°|\bdeg(rees?)?\b|\brad(ians?)?\b"
 _SCALAR = r"(scalar|real|\bw)[-_ ]((part|component) )?((is|comes) )?"
@@ -81,12 +93,12 @@ _W_FIRST_TOOLS = "blender|mujoco|matlab|hamilton|isaac|pyquaternion|pytorch3d|ab
 _SAYS_BOTH = rf"(?s)\A(?=.*?({_SAYS_W_FIRST}))(?=.*?({_SAYS_W_LAST}))"
 
 BLENDER_EULER = Dialect("Blender", r"rotation_euler|\beuler\((map)?[(\[]", _ANGLES, unit="radians")
-UNITY_EULER = Dialect("Unity", "", _ANGLES, axes="ZXY", unit="degrees")
+UNITY_EULER = Dialect("Unity", "", _ANGLES, axes=Y_UP_ANGLES.order, unit="degrees")
 ROBLOX_EULER = replace(UNITY_EULER, name="Roblox")
 GODOT_EULER = replace(UNITY_EULER, name="Godot", unit="radians")
 THREE_EULER = Dialect("three.js", "", _ANGLES, backwards=True, unit="radians")
-ROTATOR = Dialect("Unreal", signs=(-1, -1, 1), names=ANGLE_NAMES, unit="degrees", suits=_UNREAL)
-RPY = Dialect("Roll, pitch, yaw", names=ANGLE_NAMES, unit="radians", unit_varies=True)
+ROTATOR = _named_by(UNREAL_ANGLES, Dialect("Unreal", unit="degrees", suits=_UNREAL))
+RPY = _named_by(Z_UP_ANGLES, Dialect("Roll, pitch, yaw", unit="radians", unit_varies=True))
 RVEC = Dialect("OpenCV", r"(?<![a-z])r_?vec|rodrigues", "vector", unit="radians", suits=_COLMAP)
 
 _SEQUENCE = Dialect("Sequence", "", _TURNS, unit="radians")
@@ -228,9 +240,9 @@ DIALECTS = (
     replace(ROTATOR, name="", signature=r"(rotation|euler)\W+x\b", layouts=_ANGLES, under=_UNREAL),
     replace(ROTATOR, under=_UNREAL),
     replace(RPY, under=("ROS",)),
-    replace(RPY, under=_Z_UP, unit=""),
-    replace(RPY, under=_OPTICAL, unit="", doubt="Roll was taken about X, and yaw about Z"),
-    replace(RPY, axes="ZXY", names=("pitch", "yaw", "roll"), unit="",
+    replace(RPY, under=_Z_UP, unit=None),
+    replace(RPY, under=_OPTICAL, unit=None, doubt="Roll was taken about X, and yaw about Z"),
+    replace(_named_by(Y_UP_ANGLES, RPY), unit=None,
             doubt="With Y up, pitch was taken about X, yaw about Y and roll about Z"),
     replace(RPY, name="", signature="euler", layouts=_ANGLES, under=("ROS",)),
     replace(RVEC, name="", signature="rotation", under=_COLMAP,

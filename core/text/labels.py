@@ -4,9 +4,8 @@ import re
 from typing import NamedTuple
 
 from ..checks import RotationError
+from ..conventions import ANGLE_NAMES
 from .tokens import DIGITS
-
-ANGLE_NAMES = ("roll", "pitch", "yaw")
 
 _LABEL = re.compile(
     r"(?:(?P<owner>.*[._]|[qtpr]|pos|position|loc|location|rot|rotation|quat)?(?P<axis>[wxyz])"

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.MULTILINE | re.IGNORECASE,
 )
 _LOOKALIKES = str.maketrans("−–—‐“”‘’º˚\r", "----\"\"''°°\n", "\ufeff\u200b\u200e\u200f")
-# COLMAP's line for an image, up to a name that may hold anything.
+# COLMAP's line for an image, up to the image's name. The name is replaced, as it may hold digits.
 IMAGE_LINE = rf"(?m)^( *[0-9]+(?: +[+-]?(?>{DIGITS})){{7}} +[0-9]+ +)(?=[\w./])"
 _IMAGE_POINTS = r"\n(?: *-?[0-9.e]++ +-?[0-9.e]++ +-?[0-9]++)++ *$"
 _IMAGE_NAME = re.compile(rf"{IMAGE_LINE}(?!(?>{DIGITS})(?:[\s,;\])]|$)).*(?:{_IMAGE_POINTS})?")
@@ -52,7 +53,7 @@ _PADDING = re.compile(
     re.IGNORECASE,
 )
 _SPACED_CALL = re.compile(r"(\bnew \w{1,40}|\.[^\W\d]\w{0,40}) \(")
-_AFTER_COMMA = re.compile(r",\s++(?![0-9]+ +[-0-9])")  # But a file's line keeps its start.
+_AFTER_COMMA = re.compile(r",\s++(?![0-9]+ +[-0-9])")  # A line of a file is not joined to the last.
 _SHORT = r"[0-9]{0,9}\.?[0-9]{1,9}"
 _CALL = r"\b(?:\w{{1,20}}(?:\.|::)){{0,2}}(?:{names}) ?\(\s*([+-]?{digits})f?\s*\)"
 _CAST = re.compile(_CALL.format(names="float(?:16|32|64)?", digits=DIGITS), re.IGNORECASE)
@@ -69,11 +70,21 @@ _PART_OF_PI = re.compile(
 )
 
 
+class TokenKind(StrEnum):
+    """Each value is the name of a group in the pattern that finds the tokens."""
+
+    NUMBER = "number"
+    GARBLED = "garbled"  # It starts like a number but is none, such as 1.2.3.
+    WORD = "word"
+    NAME = "name"  # A file, a frame or a quoted string, whose digits are no numbers.
+    MARK = "mark"
+
+
 class Token(NamedTuple):
-    kind: str  # "number", "garbled", "word", "name" or "mark".
-    text: str  # In lower case.
-    source: str = ""  # As written, with what was skipped before it.
-    comment: str = ""  # The comment before it.
+    kind: TokenKind
+    text: str  # The token in lower case.
+    source: str = ""  # The token as it was written, after whatever was skipped before it.
+    comment: str = ""  # The comment that stands just before the token.
 
 
 def tidied(text: str) -> str:
@@ -91,14 +102,14 @@ def tidied(text: str) -> str:
 
 @lru_cache(maxsize=8)
 def evenly_spaced(text: str) -> str:
-    """For signatures to be looked for, however the code is padded or wrapped."""
+    """The text in one style of spacing, so that a signature need not allow for every style."""
     return _AFTER_COMMA.sub(", ", _SPACED_CALL.sub(r"\1(", _PADDING.sub("", text)))
 
 
 def tokens_in(text: str) -> list[Token]:
     """Comments are passed over, unless all the numbers are in them."""
     tokens = _tokens(text)
-    if any(token.kind == "number" for token in tokens):
+    if any(token.kind == TokenKind.NUMBER for token in tokens):
         return tokens
     return _tokens(re.sub(rf"<!--|-->|/\*|\*/|{_COMMENT}", " ", text))
 
@@ -112,7 +123,7 @@ def _tokens(text: str) -> list[Token]:
         elif kind == "skip":
             skipped += match[0]
         else:
-            tokens.append(Token(kind, match[kind].lower(), skipped + match[0], comment))
+            tokens.append(Token(TokenKind(kind), match[kind].lower(), skipped + match[0], comment))
             skipped, comment = "", ""
     return tokens
 
@@ -131,7 +142,7 @@ def _written_out(part: re.Match[str]) -> str:
 
 
 def _with_decimal_points(text: str) -> str:
-    """Commas are decimal where no number has a point, and no comma can only be a separator."""
+    """Reads 0,5 as 0.5, unless some number has a point or some comma is plainly a separator."""
     separator = r",[0-9]+,[0-9]|[0-9],[-+]|[0-9],[A-Za-z][\w.]*+(?! ?[:=])"
     if re.search(rf"(?<![\w.])[0-9]*\.[0-9]|{separator}", text):
         return text
@@ -139,6 +150,6 @@ def _with_decimal_points(text: str) -> str:
 
 
 def _without_bullets(text: str) -> str:
-    """YAML's list dashes are no minus signs. One alone before a number might be, and stays."""
+    """Removes YAML's list dashes. A single dash before a number stays, as it may be a minus."""
     stripped, count = re.subn(r"(?m)^[ \t]*(?:- +)+", "", text)
     return stripped if count > 1 or not re.search(r"- +[0-9.]", text) else text

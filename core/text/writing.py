@@ -1,6 +1,7 @@
 """A rotation or a pose as text, for people and for other tools."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -18,10 +19,13 @@ from .dialects import (
     RVEC,
     THREE_EULER,
     UNITY_EULER,
+    AngleUnit,
     Dialect,
 )
 
-_DECIMALS = 9  # Enough for float32 to come back unchanged.
+Form = Literal["QUATERNION", "MATRIX", "EULER", "POSE"]
+
+_DECIMALS = 9  # With this many, a float32 that is pasted back is unchanged.
 _GIMBAL_LOCK = 1e-6  # Nearer than this, float32 noise would split one angle into two.
 
 
@@ -37,11 +41,12 @@ class Style:
     matrix: str
     euler: str
     pose: str
-    angles: tuple[Dialect, ...]  # That of `euler`, then those of other tools with these axes.
-    headings: tuple[str, ...]  # Of those angles, in the panel.
-    shown_in: str = "degrees"
-    euler_name: str = "Euler"
-    first: str = "QUATERNION"  # The form that the tool's rotation field takes.
+    # The first is the dialect of `euler`. Any others are those of other tools with the same axes.
+    angles: tuple[Dialect, ...]
+    headings: tuple[str, ...]  # The panel's heading for each of `angles`.
+    shown_in: AngleUnit = "degrees"  # The unit of the angles in the panel.
+    euler_name: str = "Euler"  # What the tool calls its three numbers.
+    first: Form = "QUATERNION"  # The form that the tool's rotation field takes.
 
 
 _XYZW = "[{x}, {y}, {z}, {w}]"
@@ -160,8 +165,8 @@ def angles_in(dialect: Dialect, quaternion: Floats) -> Floats:
     return angles_of(quaternion, order, _GIMBAL_LOCK) * dialect.signs
 
 
-def pose_text(position: Floats, quaternion: Floats, convention: str, form: str) -> str:
-    """`form` is QUATERNION, MATRIX, EULER or POSE. The pose is already in the tool's axes."""
+def pose_text(position: Floats, quaternion: Floats, convention: str, form: Form) -> str:
+    """The text that Copy gives. The pose must already be in the tool's axes."""
     style, quaternion = STYLES[convention], steady_half_turns(quaternion)
     angles = angles_in(style.angles[0], quaternion)
     fields = {
@@ -172,7 +177,7 @@ def pose_text(position: Floats, quaternion: Floats, convention: str, form: str) 
     }
     if style.angles[0].unit == "degrees":
         fields.update(zip(("rx", "ry", "rz"), np.degrees(angles)))
-    # Never an exponent, which YAML would take for text.
+    # No number gets an exponent, because YAML would read 1e-05 as text.
     texts = {
         name: np.format_float_positional(round(float(value), _DECIMALS) + 0.0, trim="0")
         for name, value in fields.items()

@@ -13,6 +13,7 @@ from .dialects import DIALECTS, Dialect
 from .sections import Section
 from .tokens import evenly_spaced
 
+# How many numbers each part of a layout takes.
 _SIZES = {
     **dict.fromkeys(("rx", "ry", "rz", "turn", "angle", "-"), 1),
     **dict.fromkeys(("position", "axis", "vector"), 3),
@@ -21,7 +22,7 @@ _SIZES = {
     "3x4": 12,
     **dict.fromkeys(("rows4", "columns4"), 16),
 }
-_OFF_UNIT = 0.02  # No rounding is this coarse.
+_OFF_UNIT = 0.02  # Four numbers this far from unit length are not a rounded quaternion.
 _TYPE = re.compile(r"\b[a-z_][\w.]{0,80}(?:::\w+)+|\b[a-z_][\w.]{0,80}(?=[(<{]| \{)", re.IGNORECASE)
 # These hold numbers, and say nothing of their order.
 _CONTAINERS = re.compile(
@@ -29,14 +30,17 @@ _CONTAINERS = re.compile(
     r"|new)",
     re.IGNORECASE,
 )
+# These make three numbers into a vector or into radians, and change nothing else.
 _TRIPLES = re.compile(r"vec|(float|double)[0-9]|matx|rad(ians)?$|euler$|\brpy$", re.IGNORECASE)
 _ASSIGNED_CALL = re.compile(r"= *(?:new )?([a-z_][\w.:]{0,80})\([\s(\[]{0,40}\Z", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Arrangement:
+    """A section's numbers, divided into the parts that its dialect's layout names."""
+
     dialect: Dialect
-    parts: dict[str, Floats]  # In the text's order.
+    parts: dict[str, Floats]  # The parts come in the order of the text.
     doubt: str = ""  # Why another layout could be meant.
 
 
@@ -49,7 +53,7 @@ def fitting(dialects: tuple[Dialect, ...], near: str, text: str, under: str) -> 
             yield replace(row, axes=match.groupdict().get("axes", row.axes).upper())
 
 
-def layout_of(section: Section, text: str, convention: str) -> Layout:
+def arrangement_of(section: Section, text: str, convention: str) -> Arrangement:
     count = len(section.numbers)
     # The call that holds the numbers outranks the words around it, as in rvec = from_euler(…).
     inner = _dialect_of(section, section.text[section.call_start :], text, convention)
@@ -65,11 +69,6 @@ def layout_of(section: Section, text: str, convention: str) -> Layout:
     )
 
 
-def slack(section: Section) -> float:
-    """How far from unit length the digits given can leave a true rotation."""
-    return 10.0 ** -min(max(section.decimals, 2), 6) if section.decimals else 0.0
-
-
 def _dialect_of(section: Section, near: str, text: str, convention: str) -> Dialect | None:
     for dialect in fitting(DIALECTS, near, text, convention):
         if _layouts(dialect, len(section.numbers)) and dialect.shape in ((), section.shape):
@@ -81,13 +80,13 @@ def _layouts(dialect: Dialect, count: int) -> list[str]:
     return [each for each in dialect.layouts.split("|") if sum(_sizes(each)) == count]
 
 
-def _best(dialect: Dialect, layouts: list[str], section: Section) -> Layout:
+def _best(dialect: Dialect, layouts: list[str], section: Section) -> Arrangement:
     """Of several layouts, the one that follows the brackets and has a unit quaternion."""
     values, count = section.values, len(section.numbers)
     if len(layouts) > 1:
         layouts = [each for each in layouts if _sizes(each) == section.shape] or layouts
         misses = {each: _off_unit(_parts(each, values)) for each in layouts}
-        exact = [each for each in layouts if misses[each] <= 2 * slack(section)]
+        exact = [each for each in layouts if misses[each] <= 2 * section.rounding]
         layouts = exact or [each for each in layouts if misses[each] <= _OFF_UNIT]
     if not layouts:
         raise RotationError(f"The {count} numbers are not a position and a unit quaternion")
@@ -101,7 +100,7 @@ def _best(dialect: Dialect, layouts: list[str], section: Section) -> Layout:
         doubt = f'"{unknown}" is not a function that is known'
     else:
         doubt = ""
-    return Layout(dialect, _parts(layouts[0], values), doubt)
+    return Arrangement(dialect, _parts(layouts[0], values), doubt)
 
 
 def _sizes(layout: str) -> tuple[int, ...]:
@@ -122,7 +121,7 @@ def _unknown_type(text: str) -> str:
 
 
 def _unknown_function(dialect: Dialect, section: Section) -> str:
-    """As in rvec = normalize(1, 2, 3), where only the name that is assigned to has a meaning."""
+    """Finds `normalize` in rvec = normalize(1, 2, 3), where only `rvec` matched the dialect."""
     call = _ASSIGNED_CALL.search(section.lead)
     if not (call and section.is_angles) or dialect.anywhere:
         return ""
@@ -132,5 +131,5 @@ def _unknown_function(dialect: Dialect, section: Section) -> str:
 
 @lru_cache(maxsize=256)
 def _search(signature: str, text: str) -> re.Match[str] | None:
-    """Cached, since each of a text's sections searches all of it."""
+    """This is cached, because every section of a text searches the whole text again."""
     return re.search(signature, evenly_spaced(text), re.IGNORECASE)
