@@ -51,6 +51,10 @@ class Convention:
     units: float = 1.0  # The tool's units in one Blender unit: 100 for Unreal's centimetres.
     angles: AngleRule = Z_UP_ANGLES
 
+    @property
+    def is_left_handed(self) -> bool:
+        return bool(np.linalg.det(_axes_matrix(self.world)) < 0)
+
     def own_axes(self, kind: Kind) -> str:
         return {"OBJECT": self.local or self.world, "CAMERA": self.camera, "BONE": self.bone}[kind]
 

@@ -46,6 +46,7 @@ class ParsedPose:
     position: Floats | None = None
     is_settled: bool = False  # The numbers themselves show how they are laid out.
     took_order: bool = False  # The order that the user chose replaced the text's.
+    order: str = ""  # The order of the text's components, such as "xyzw", if it was a quaternion.
 
 
 def read_section(section: Section, text: str, convention: str, order: str) -> ParsedPose:
@@ -122,7 +123,8 @@ def _quaternion(values: Floats, order: str, section: Section) -> ParsedPose:
     if any(abs(np.hypot.reduce(part) - 1) < 1e-3 for part in (values[:3], values[1:])):
         repair += ". It may be an axis and an angle"
     warnings = (repair,) if abs(length - 1) > section.rounding else ()
-    return ParsedPose(quaternion, f"quaternion, in the order {', '.join(order)}", warnings)
+    description = f"quaternion, in the order {', '.join(order)}"
+    return ParsedPose(quaternion, description, warnings, order=order)
 
 
 # Matrices

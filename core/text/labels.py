@@ -1,30 +1,15 @@
-"""The names that a text gives single numbers: beside them, above them, or as i, j and k."""
+"""The names that a text gives single numbers: beside them, in a list, or as i, j and k."""
 
 import re
 from typing import NamedTuple
 
 from ..checks import RotationError
 from ..conventions import ANGLE_NAMES
+from ..vocabulary import SYNONYMS, Label
 from .tokens import DIGITS
 
-_LABEL = re.compile(
-    r"(?:(?P<owner>.*[._]|[qtpr]|pos|position|loc|location|rot|rotation|quat)?(?P<axis>[wxyz])"
-    r"|(?:.*[._]|gimbal|flight)?(?P<rpy>roll|pitch|yaw)|(?P<initial>[pr])"
-    r"|[mer]_?(?P<matrix>[0-4][0-4]))(?:_val|_angle|_deg\w*|_rad\w*)?"
-)
-# Other names for a quaternion's parts, a position's, and yaw. Each set has an owner of its own.
-_SYNONYMS = {
-    **{name: (axis, "ijk") for name, axis in zip(("real", "i", "j", "k"), "wxyz")},
-    **{name: (axis, "position") for name, axis in zip(("north", "east", "down"), "xyz")},
-    "heading": ("yaw", "rpy"),
-}
 _LISTED = re.compile(r"\b(?:(?:[wxyzijk]|real),\s*){2,3}(?:[wxyzijk]|real)\b")
 _TERM = re.compile(rf"([+-]?)([ijk]?)({DIGITS})?([ijk]?)")
-
-
-class Label(NamedTuple):
-    name: str = ""  # A component, an angle's name or initial, or a matrix entry such as 01.
-    owner: str = ""  # What it is part of, such as the q of qx.
 
 
 class Number(NamedTuple):
@@ -32,24 +17,12 @@ class Number(NamedTuple):
     decimals: int
     label: Label = Label()
     column: str = ""  # The axis that it was listed under, as in XPlane=(…).
-    row: int = 0  # Rises at each line, semicolon and closing bracket.
+    row: int = 0  # This count rises at each line, semicolon and closing bracket.
 
 
 def number_from(text: str, label: Label, column: str = "", row: int = 0) -> Number:
     decimals = len(text.partition("e")[0].partition(".")[2])
     return Number(float(re.sub(r"\.(?=[ni])", "", text)), decimals, label, column, row)
-
-
-def label_from(word: str) -> Label | None:
-    if word in _SYNONYMS:
-        return Label(*_SYNONYMS[word])
-    if not (match := _LABEL.fullmatch(word)):
-        return None
-    if match["axis"]:
-        return Label(match["axis"], (match["owner"] or "").rstrip("._"))
-    if match["matrix"]:
-        return Label(match["matrix"], "matrix")
-    return Label(match["rpy"] or match["initial"], "rpy")
 
 
 def with_angle_names(numbers: list[Number], text: str) -> list[Number]:
@@ -59,6 +32,7 @@ def with_angle_names(numbers: list[Number], text: str) -> list[Number]:
         listed = re.findall("roll|pitch|yaw", text.lower().replace("ypr", "yaw pitch roll"))
         names = listed if sorted(listed) == sorted(ANGLE_NAMES) else names
     elif "p" in names:
+        # Next to a P, the initials R and Y are roll and yaw, unless the Y follows an X.
         place = names.index("p")
         for near in range(max(place - 2, 0), min(place + 3, len(names))):
             if names[near] != "y" or names[near - 1 : near] != ["x"]:
@@ -76,32 +50,10 @@ def with_listed_names(numbers: list[Number], lead: str) -> list[Number]:
     if len(numbers) > 4 or any(number.label.name for number in numbers):
         return numbers
     for listed in _LISTED.findall(lead.lower()):
-        names = [_SYNONYMS.get(word, word)[0] for word in re.findall(r"\w+", listed)]
+        names = [SYNONYMS.get(word, Label(word)).name for word in re.findall(r"\w+", listed)]
         if sorted(names) == list("wxyz" if len(numbers) == 4 else "xyz"):
             return [number._replace(label=Label(name)) for number, name in zip(numbers, names)]
     return numbers
-
-
-def with_column_names(text: str) -> str:
-    """Turns a table of one row into name=value pairs. Any other text stays as it is."""
-    lines = [line for line in text.splitlines() if re.search(r"\w", line)]
-    remarks: list[str] = []
-    while lines and not re.search("[0-9]", lines[-1]):
-        remarks.append(lines.pop())
-    if len(lines) < 2:
-        return text
-    for separator in (r"[,;|\t]", r"\s+(?![\s(\[])"):
-        names, cells = (
-            [cell.strip(" \"'") for cell in re.split(separator, line.strip("#%/|,; \t"))]
-            for line in lines[-2:]
-        )
-        words = [re.split(r"[ (\[]", name.lower())[0] for name in names]
-        is_header = all(word[:1].isalpha() for word in words) and not re.search("[:=]", lines[-2])
-        has_labels = sum(label_from(word) is not None for word in words) >= 3
-        is_alone = not any(re.match(r"\W*[0-9]", line) for line in lines[:-2])
-        if is_header and has_labels and is_alone and len(names) == len(cells):
-            return "\n".join([*lines[:-2], *map("{}={}".format, names, cells), *remarks])
-    return text
 
 
 def algebraic_terms(text: str) -> list[Number]:

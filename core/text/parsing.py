@@ -9,13 +9,14 @@ import numpy as np
 from ..checks import Floats, RotationError
 from ..conventions import CONVENTIONS, convention_named, reordered
 from ..quaternion import angle_between, canonical, conjugate
+from ..vocabulary import Label
 from ..words import brief, counted
 from .dialects import HINTS
 from .forms import ParsedPose, read_section, wrong_convention
-from .labels import Label
 from .matching import fitting
 from .sections import Role, Section
 from .splitting import sections_in
+from .table_row import labelled_row
 from .tokens import tidied
 
 MOST_BYTES = 64 * 1024
@@ -78,12 +79,15 @@ def read_rotation(
     if len(text) > MOST_BYTES or len(text.encode(errors="replace")) > MOST_BYTES:
         raise RotationError(f"The text is over {MOST_BYTES // 1024} KB, too long to be a rotation")
     text = tidied(text)
-    sections = sections_in(text)
+    row = labelled_row(text)
+    sections = sections_in(row.text)
     candidates = _candidates(sections)
     readings = _readings(candidates, text, convention, order)
     reading, hints = readings[0], list(fitting(HINTS, text, text, convention))
     notes = [*reading.warnings, *(hint.doubt for hint in hints)]
     notes += [wrong_convention(hint, convention) for hint in hints]
+    if not reading.took_order and not (row.order and row.order == reading.order):
+        notes.append(row.doubt)
     if order and not reading.took_order:
         notes.append(f"The order {order} does not apply to this text")
     found = None

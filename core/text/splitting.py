@@ -4,8 +4,9 @@ import re
 from typing import NamedTuple
 
 from ..checks import RotationError
+from ..vocabulary import Label, label_from
 from .calculations import MATH_WORDS
-from .labels import Label, algebraic_terms, label_from, number_from, with_column_names
+from .labels import algebraic_terms, number_from
 from .sections import WHOLE_SIZES, Role, Section, divided_by_labels, is_heading
 from .tokens import Token, TokenKind, tokens_in
 
@@ -23,7 +24,7 @@ def sections_in(text: str) -> list[Section]:
         raise RotationError("The matrix is printed in parts: widen the window, and copy it again")
     if terms := algebraic_terms(text):
         return [Section(numbers=terms)]
-    sections = _Splitter().split(tokens_in(with_column_names(text)))
+    sections = _Splitter().split(tokens_in(text))
     kept = [each for each in sections if each.numbers or each.fault]
     return [part for each in kept for part in divided_by_labels(each)]
 
