@@ -6,7 +6,7 @@ from bpy.props import EnumProperty
 from bpy.types import Scene
 
 from ..properties import CONVENTION_ITEMS
-from ..scene.tool_axes import AS_IN_BLENDER
+from ..scene import tool_axes
 
 CONVENTION = EnumProperty(
     name="Convention",
@@ -19,6 +19,8 @@ CONVENTION = EnumProperty(
 def unit_warnings(scene: Scene, convention: str) -> list[str]:
     """Blender's own exporters differ on Unit Scale: FBX applies it, and glTF does not."""
     units = scene.unit_settings
-    if convention in AS_IN_BLENDER or units.system == "NONE" or math.isclose(units.scale_length, 1):
+    if convention in tool_axes.AS_IN_BLENDER or not units or units.system == "NONE":
+        return []
+    if math.isclose(units.scale_length, 1):
         return []
     return [f"The scene's Unit Scale of {units.scale_length:.4g} was not applied to the position"]

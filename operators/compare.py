@@ -1,10 +1,10 @@
-from typing import Any
-
 from bpy.types import Context, Operator
 
 from ..core import RotationError
 from ..core.words import brief
-from ..scene import inspect
+from ..properties import Settings, settings_of
+from ..scene import inspection
+from ..scene.context import current_scene
 from ..scene.targets import Target, quoted, selected_targets
 from .common import Status, poll_selected
 
@@ -20,10 +20,10 @@ class QUATERNION_TOOLS_OT_compare(Operator):
     def poll(cls, context: Context) -> bool:
         return poll_selected(cls, context)
 
-    def execute(self, context: Any) -> Status:
+    def execute(self, context: Context) -> Status:
         targets, differing = selected_targets(context), 0
         for target in targets:
-            agrees, line = _compared(target, context.scene.quaternion_tools)
+            agrees, line = _compared(target, settings_of(current_scene()))
             self.report({"INFO" if agrees else "WARNING"}, f"{quoted(target)}: {line}")
             differing += not agrees
         if len(targets) > 1:
@@ -32,9 +32,9 @@ class QUATERNION_TOOLS_OT_compare(Operator):
         return {"FINISHED"}
 
 
-def _compared(target: Target, settings: Any) -> tuple[bool, str]:
+def _compared(target: Target, settings: Settings) -> tuple[bool, str]:
     try:
-        seen = inspect(target, settings.space, mirror=settings.mirror)
+        seen = inspection.inspect(target, settings.space, mirror=settings.mirror)
     except RotationError as error:
         return False, str(error)
     best = brief(seen.quaternion.tolist()) if seen.analysis.valid else "none"

@@ -1,13 +1,12 @@
-from typing import Any
-
 from bpy.props import EnumProperty
-from bpy.types import Context, Operator
+from bpy.types import Context, Operator, OperatorProperties
 
 from ..core import RotationError
-from ..core.text.writing import pose_text
-from ..scene import inspect
+from ..core.text import writing
+from ..properties import settings_of
+from ..scene import inspection, tool_axes
+from ..scene.context import current_scene, window_manager
 from ..scene.targets import active_target
-from ..scene.tool_axes import pose_in_tool
 from .clipboard_options import CONVENTION, unit_warnings
 from .common import Status, chosen, poll_active, report, reports_errors
 
@@ -34,7 +33,7 @@ class QUATERNION_TOOLS_OT_copy(Operator):
     )
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return FORMS[properties.form]
 
     @classmethod
@@ -42,16 +41,18 @@ class QUATERNION_TOOLS_OT_copy(Operator):
         return poll_active(cls, context)
 
     @reports_errors
-    def execute(self, context: Any) -> Status:
-        target, settings = active_target(context), context.scene.quaternion_tools
+    def execute(self, context: Context) -> Status:
+        target, settings = active_target(context), settings_of(current_scene())
+        if target is None:
+            raise RotationError("No object or bone is active")
         convention = chosen(self, "convention", settings.convention)
-        seen = inspect(target, settings.space, mirror=settings.mirror)
+        seen = inspection.inspect(target, settings.space, mirror=settings.mirror)
         if not seen.analysis.valid:
             raise RotationError(seen.verdict)
-        pose = pose_in_tool(
+        pose = tool_axes.pose_in_tool(
             target, (seen.matrix[:3, 3], seen.quaternion), convention, settings.space
         )
-        text = context.window_manager.clipboard = pose_text(*pose, convention, self.form)
-        warnings = unit_warnings(context.scene, convention) if self.form == "POSE" else []
+        text = window_manager().clipboard = writing.pose_text(*pose, convention, self.form)
+        warnings = unit_warnings(current_scene(), convention) if self.form == "POSE" else []
         report(self, f"Copied {text}", warnings)
         return {"FINISHED"}

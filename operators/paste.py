@@ -1,20 +1,17 @@
-from typing import Any
-
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Operator
+from bpy.types import Context, Operator, OperatorProperties
 
 from ..core import RotationError
 from ..core.conventions import CONVENTIONS
 from ..core.euler import EULER_ORDERS
-from ..core.text.parsing import read_rotation
-from ..core.text.forms import ParsedPose
+from ..core.text import forms, parsing
 from ..core.words import counted
-from ..scene import pasting
-from ..scene.matrices import update
-from ..scene.placing import Move
+from ..panels.widgets import layout_of
+from ..properties import settings_of
+from ..scene import matrices, pasting, placing, tool_axes
+from ..scene.context import current_scene, window_manager
 from ..scene.targets import Target, quoted, selected_targets
-from ..scene.tool_axes import pose_in_blender
 from .clipboard_options import CONVENTION, unit_warnings
 from .common import Status, chosen, poll_changeable, report, reports_errors
 
@@ -58,7 +55,7 @@ class QUATERNION_TOOLS_OT_paste(Operator):
     )
 
     @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         what = "location and rotation" if properties.location else "rotation"
         return f"Set the {what} of the selection from the clipboard, in the panel's space"
 
@@ -67,47 +64,49 @@ class QUATERNION_TOOLS_OT_paste(Operator):
         return poll_changeable(cls, context)
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
+        layout = layout_of(self)
         layout.prop(self, "convention", text="")  # Its longest names need the whole width.
         layout.use_property_split, layout.use_property_decorate = True, False
         for name in ("order", "transpose", "location"):
             layout.prop(self, name)
 
     @reports_errors
-    def execute(self, context: Any) -> Status:
-        settings = context.scene.quaternion_tools
-        convention = chosen(self, "convention", settings.convention)
-        reading = self.read(context)
+    def execute(self, context: Context) -> Status:
+        convention = chosen(self, "convention", settings_of(current_scene()).convention)
+        reading = self.read()
         changes, skipped = [], []
-        update()
+        matrices.update()
         for target in (targets := selected_targets(context)):
             try:
-                changes += self.changes_for(target, reading, settings)
+                changes += self.changes_for(target, reading)
             except RotationError as error:
                 skipped.append(f"Skipped {quoted(target)}: {error}")
         if not changes:
             raise RotationError(skipped[0])
         warnings = [*reading.warnings, *skipped, *pasting.apply(changes)]
-        warnings += unit_warnings(context.scene, convention) if self.location else []
+        warnings += unit_warnings(current_scene(), convention) if self.location else []
         where = counted(len(targets) - len(skipped), "bone" if context.mode == "POSE" else "object")
         what, label = "a pose " if self.location else "", CONVENTIONS[convention].label
         report(self, f"Pasted {what}on {where}, from {label}: {reading.description}", warnings)
         return {"FINISHED"}
 
-    def read(self, context: Any) -> ParsedPose:
-        if not (text := self.text or context.window_manager.clipboard):
+    def read(self) -> "forms.ParsedPose":
+        if not (text := self.text or window_manager().clipboard):
             raise RotationError("The clipboard holds no text")
         order = "" if self.order == "AUTO" else self.order
-        reading = read_rotation(
+        reading = parsing.read_rotation(
             text, self.convention, transpose=self.transpose, order=order, position=self.location
         )
-        self.text = text  # So that a redo does not read what has been copied since.
+        self.text = text  # A redo must read this text, and not what was copied since.
         return reading
 
     def changes_for(
-        self, target: Target, reading: ParsedPose, settings: Any
-    ) -> list[Move | pasting.Turn]:
+        self, target: Target, reading: "forms.ParsedPose"
+    ) -> "list[placing.Move | pasting.Turn]":
+        settings = settings_of(current_scene())
         pose = np.zeros(3) if reading.position is None else reading.position, reading.quaternion
-        position, quaternion = pose_in_blender(target, pose, self.convention, settings.space)
+        position, quaternion = tool_axes.pose_in_blender(
+            target, pose, self.convention, settings.space
+        )
         turn = pasting.Turn(target, quaternion, settings.space, settings.mirror)
-        return [Move(target, position, settings.space), turn] if self.location else [turn]
+        return [placing.Move(target, position, settings.space), turn] if self.location else [turn]

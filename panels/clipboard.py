@@ -1,61 +1,58 @@
 """The Copy and Paste panel."""
 
-from typing import Any
-
-from bpy.types import Panel, UILayout
+from bpy.types import Context, PoseBone, UILayout
 
 from ..core.checks import Floats
 from ..core.conventions import CONVENTIONS, Convention
 from ..core.quaternion import steady_half_turns
-from ..core.text.writing import STYLES, Style, angles_in
-from ..scene.targets import active_target, is_bone, is_camera_like
-from ..scene.tool_axes import AS_IN_BLENDER, pose_in_tool
-from .widgets import ToolPanel, active_rotation, degrees, number, paragraph, table
+from ..core.text import writing
+from ..properties import settings_of
+from ..scene import tool_axes
+from ..scene.context import current_scene
+from ..scene.targets import Target, active_target, is_camera_like
+from .widgets import ToolPanel, active_rotation, button, degrees, number, paragraph, table
 
 
-class QUATERNION_TOOLS_PT_clipboard(ToolPanel, Panel):
+class QUATERNION_TOOLS_PT_clipboard(ToolPanel):
     bl_label = "Copy and Paste"
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.quaternion_tools
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(current_scene())
         layout.prop(settings, "convention", text="")
         draw_buttons(layout.column(align=True), layout.column(align=True), settings.convention)
         position = quaternion = None
-        if seen := active_rotation(context):
+        target = active_target(context)
+        if target and (seen := active_rotation(context)):
             pose = seen.matrix[:3, 3], seen.quaternion
-            target = active_target(context)
-            position, quaternion = pose_in_tool(target, pose, settings.convention, settings.space)
+            position, quaternion = tool_axes.pose_in_tool(
+                target, pose, settings.convention, settings.space
+            )
             quaternion = steady_half_turns(quaternion)
-        _draw_angles(layout, STYLES[settings.convention], quaternion)
+        _draw_angles(layout, writing.STYLES[settings.convention], quaternion)
         _draw_pose(layout, CONVENTIONS[settings.convention], position, quaternion)
-        paragraph(layout, context, _axes_note(context), lines=1)
+        paragraph(layout, context, _axes_note(target, settings.convention), lines=1)
 
 
 def draw_buttons(copies: UILayout, pastes: UILayout, convention: str) -> None:
-    """The first is the form that the tool's rotation field takes."""
-    style = STYLES[convention]
+    """The first button copies the form that the tool's rotation field takes."""
+    style = writing.STYLES[convention]
     names = {
         "QUATERNION": "Quaternion",
         "EULER": style.euler_name,
         "MATRIX": "Matrix",
         "POSE": "Pose",
     }
-    button: Any
     for form in sorted(names, key=lambda form: form != style.first):
-        button = copies.operator(
-            "quaternion_tools.copy", text=f"Copy {names[form]}", icon="COPYDOWN"
-        )
-        button.form = form
+        button(copies, "quaternion_tools.copy", f"Copy {names[form]}", "COPYDOWN", form=form)
     for text, location in (("Paste Rotation", False), ("Paste Pose", True)):
-        button = pastes.operator("quaternion_tools.paste", text=text, icon="PASTEDOWN")
-        button.location = location
+        button(pastes, "quaternion_tools.paste", text, "PASTEDOWN", location=location)
 
 
-def _draw_angles(layout: UILayout, style: Style, quaternion: Floats | None) -> None:
+def _draw_angles(layout: UILayout, style: "writing.Style", quaternion: Floats | None) -> None:
     shown = degrees if style.shown_in == "degrees" else number
     names = [name.title() for name in style.angles[0].names] or list("XYZ")
     columns = [
-        [None] * 3 if quaternion is None else angles_in(dialect, quaternion).tolist()
+        [None] * 3 if quaternion is None else writing.angles_in(dialect, quaternion).tolist()
         for dialect in style.angles
     ]
     rows = [(name, *map(shown, angles)) for name, *angles in zip(names, *columns)]
@@ -74,16 +71,15 @@ def _draw_pose(
 
 
 def _length(value: float | None) -> str:
-    """To the digits that float32 holds. In centimetres, six before the point are common."""
+    """Shows only the digits that float32 holds, since lengths in centimetres can be large."""
     if value is None or not 1000 <= abs(value) < 1e7:
         return number(value)
     return f"{value:.{2 if abs(value) < 1e5 else 0}f}"
 
 
-def _axes_note(context: Any) -> str:
-    target = active_target(context)
-    if target is None or context.scene.quaternion_tools.convention in AS_IN_BLENDER:
+def _axes_note(target: Target | None, convention: str) -> str:
+    if target is None or convention in tool_axes.AS_IN_BLENDER:
         return ""
-    if is_bone(target):
+    if isinstance(target, PoseBone):
         return "With a bone's own axes"
     return "With the tool's camera axes" if is_camera_like(target) else ""

@@ -1,24 +1,25 @@
 """Draws the active rotation in the viewport."""
 
 import math
-from typing import Any
 
 import bpy
+from bpy.types import Context, SpaceView3D
 from mathutils import Matrix, Quaternion, Vector
 
 from ..core import RotationError, analyze
 from ..core.analysis import NOISE_ANGLE
-from ..scene.inspection import Inspection
-from ..scene.matrices import as_array, frame_of, matrix_in
-from ..scene.targets import Target, active_target
-from .pen import Pen
+from ..properties import settings_of
+from ..scene import inspection, matrices
+from ..scene.context import current_scene, preferences
+from ..scene.targets import Target, active_target, owner_of
+from . import pen as pens
 from .widgets import active_rotation, degrees
 
 _ARC_COLOUR = (1.0, 0.85, 0.25, 1.0)
 _THIN, _THICK = 1.75, 3
 _MIDDLE = Vector((0, 0, 0))
 
-_handlers: list[Any] = []
+_handlers: list[object] = []
 
 
 def is_shown() -> bool:
@@ -26,11 +27,10 @@ def is_shown() -> bool:
 
 
 def show(is_wanted: bool) -> None:
-    space: Any = bpy.types.SpaceView3D
     if is_wanted and not _handlers:
-        _handlers.append(space.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
+        _handlers.append(SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
     elif _handlers and not is_wanted:
-        space.draw_handler_remove(_handlers.pop(), "WINDOW")
+        SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
     for manager in getattr(bpy.data, "window_managers", ()):
         for window in manager.windows:
             for area in window.screen.areas:
@@ -38,36 +38,42 @@ def show(is_wanted: bool) -> None:
 
 
 def _draw() -> None:
-    context: Any = bpy.context
+    context = bpy.context
     view, target = context.space_data, active_target(context)
-    if not (view.overlay.show_overlays and target and target.id_data.visible_get(viewport=view)):
+    if not isinstance(view, SpaceView3D) or not view.overlay.show_overlays:
+        return
+    if target is None or not owner_of(target).visible_get(viewport=view):
         return
     if (seen := active_rotation(context)) and (pen := _pen_at(context, target)):
         _draw_turn(pen, Quaternion(seen.quaternion.tolist()))
-        _draw_axes(pen, seen, context.preferences.themes[0].user_interface)
+        _draw_axes(pen, seen)
         pen.finish()
 
 
-def _pen_at(context: Any, target: Target) -> Pen | None:
-    """In the axes of the panel's space. None without any, or if the target is far out of view."""
+def _pen_at(context: Context, target: Target) -> "pens.Pen | None":
+    """A pen in the axes of the panel's space. None if there are none, or they are out of view."""
+    if context.region_data is None:
+        return None
+    space = settings_of(current_scene()).space
     try:
-        origin = matrix_in(target, "WORLD").translation
-        frame = analyze(as_array(frame_of(target, context.scene.quaternion_tools.space)))
+        origin = matrices.matrix_in(target, "WORLD").translation
+        frame = analyze(matrices.as_array(matrices.frame_of(target, space)))
     except RotationError:
         return None
     clip = context.region_data.perspective_matrix @ origin.to_4d()
     if not (frame.valid and clip.xy.length < 10 * clip.w < math.inf):
         return None
     axes = Quaternion(frame.quaternion.tolist()).to_matrix()
-    return Pen(context, origin, axes * -1 if frame.mirrored else axes)
+    return pens.Pen(context, origin, axes * -1 if frame.mirrored else axes)
 
 
-def _axes(quaternion: Quaternion) -> Any:
-    return quaternion.normalized().to_matrix().col
+def _axes(quaternion: Quaternion) -> list[Vector]:
+    return list(quaternion.normalized().to_matrix().transposed()[:])
 
 
-def _draw_axes(pen: Pen, seen: Inspection, theme: Any) -> None:
-    colours = [(*each, 1) for each in (theme.axis_x, theme.axis_y, theme.axis_z)]
+def _draw_axes(pen: "pens.Pen", seen: "inspection.Inspection") -> None:
+    theme = preferences().themes[0].user_interface
+    colours = [(*each[:], 1) for each in (theme.axis_x, theme.axis_y, theme.axis_z)]
     best, blenders = (
         Quaternion(each.tolist()) for each in (seen.quaternion, seen.blender_quaternion)
     )
@@ -81,17 +87,16 @@ def _draw_axes(pen: Pen, seen: Inspection, theme: Any) -> None:
             pen.label(dashes[-1], f"Blender {letter}", colour)
 
 
-def _draw_turn(pen: Pen, turn: Quaternion) -> None:
+def _draw_turn(pen: "pens.Pen", turn: Quaternion) -> None:
     axis = Vector((turn.x, turn.y, turn.z))
     angle = 2 * math.atan2(axis.length, turn.w)
     if angle < NOISE_ANGLE:
         return
     axis.normalize()
     # The arc follows the unturned axis that lies farthest from the axis of rotation.
-    unturned: Any = Matrix.Identity(3)
-    start = min(unturned, key=lambda each: abs(each @ axis))
+    start = min(Matrix.Identity(3)[:], key=lambda each: abs(each @ axis))
     start = (start - start.project(axis)).normalized() * 0.6
-    arc: list[Any] = [Quaternion(axis, angle * step / 32) @ start for step in range(33)]
+    arc = [Quaternion(axis, angle * step / 32) @ start for step in range(33)]
     tip = arc[-1]
     back = tip.cross(axis) * min(0.2, angle / 2)
     aside = tip * back.length * 0.7

@@ -1,14 +1,15 @@
 """The main panel: the quaternion, Blender's beside it, and the verdict."""
 
-from typing import Any
-
-from bpy.types import Context, Panel, UILayout
+from bpy.types import Context, UILayout
 
 from ..core import RotationError
-from ..scene.inspection import Inspection, stored_quaternion_notes
+from ..properties import settings_of
+from ..scene import inspection
+from ..scene.context import current_scene
 from ..scene.targets import active_target
 from .widgets import (
     LINE_HEIGHT,
+    Icon,
     SidebarPanel,
     explained,
     inspect_active,
@@ -18,7 +19,12 @@ from .widgets import (
     target_label,
 )
 
-_ICONS = {"SAME": "CHECKMARK", "OPPOSITE": "INFO", "DIFFERENT": "ERROR", "NO_ROTATION": "CANCEL"}
+_ICONS: dict[str, Icon] = {
+    "SAME": "CHECKMARK",
+    "OPPOSITE": "INFO",
+    "DIFFERENT": "ERROR",
+    "NO_ROTATION": "CANCEL",
+}
 _LEGEND = (
     "Best Fit is the quaternion of the rotation that lies closest to the matrix, even if that is "
     "sheared, flattened or mirrored. Blender is what Blender's own to_quaternion() makes of it"
@@ -26,20 +32,20 @@ _LEGEND = (
 _HEADING_WIDTH = 0.22
 
 
-class QUATERNION_TOOLS_PT_main(SidebarPanel, Panel):
+class QUATERNION_TOOLS_PT_main(SidebarPanel):
     bl_label = "Quaternion"
 
     def draw_header_preset(self, context: Context) -> None:
         self.layout.emboss = "NONE"
         self.layout.operator_menu_enum("quaternion_tools.help", "page", text="Help", icon="HELP")
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         layout = self.layout.column()
         _draw_subject(layout, context)
         split = layout.split(factor=_HEADING_WIDTH)
         split.label(text="Space")
         row = split.split(factor=0.58)
-        row.prop(context.scene.quaternion_tools, "space", text="")
+        row.prop(settings_of(current_scene()), "space", text="")
         row.prop(context.window_manager, "quaternion_tools_overlay", text="Overlay", toggle=True)
         try:
             seen = inspect_active(context)
@@ -59,7 +65,7 @@ def _draw_subject(layout: UILayout, context: Context) -> None:
         target_label(layout, target)
 
 
-def _draw_quaternions(layout: Any, seen: Inspection | None) -> None:
+def _draw_quaternions(layout: UILayout, seen: "inspection.Inspection | None") -> None:
     split = layout.split(factor=_HEADING_WIDTH, align=True)
     corner = split.row()
     corner.alignment, corner.scale_y = "LEFT", LINE_HEIGHT
@@ -70,10 +76,10 @@ def _draw_quaternions(layout: Any, seen: Inspection | None) -> None:
     table(layout, zip("WXYZ", map(number, best), map(number, blenders)), _HEADING_WIDTH)
 
 
-def _verdict(context: Any, seen: Inspection) -> tuple[str, str]:
-    """The words, and their icon."""
-    notes = []
-    if seen.analysis.valid and context.scene.quaternion_tools.space == "BASIS":
-        notes = stored_quaternion_notes(active_target(context), seen.quaternion)
-    icon = "INFO" if notes and seen.agreement == "SAME" else _ICONS[seen.agreement]
+def _verdict(context: Context, seen: "inspection.Inspection") -> tuple[str, Icon]:
+    """How Blender's quaternion compares with ours, in words and as an icon."""
+    notes, target = [], active_target(context)
+    if target and seen.analysis.valid and settings_of(current_scene()).space == "BASIS":
+        notes = inspection.stored_quaternion_notes(target, seen.quaternion)
+    icon: Icon = "INFO" if notes and seen.agreement == "SAME" else _ICONS[seen.agreement]
     return ". ".join([seen.verdict, *notes]), icon

@@ -1,16 +1,16 @@
 """What Blender's own tools honour when they change a transform: locks and Auto Keying."""
 
-from typing import Any
-
-import bpy
 import numpy as np
+from bpy.types import PoseBone
 
 from ..core.checks import Floats
 from ..core.euler import EULER_ORDERS
 from ..core.modes import nearest_values, quaternion_from_values
-from .channels import Channel, data_path
-from .matrices import movers
-from .targets import Target, is_bone, quoted
+from .channels import Channel
+from .clips.safety import is_driven
+from .context import current_scene, preferences
+from .matrices import Space, movers
+from .targets import Target, armature_of, quoted
 from .unkeyed import keeping_unkeyed
 
 
@@ -36,9 +36,10 @@ def values_within_locks(channel: Channel, quaternion: Floats, before: Floats) ->
     if not locks.any():
         return values
     if mode == "QUATERNION":
-        # The free components take up the length that the locked ones leave.
+        # The free components take up the length that the locked ones leave. If those are all
+        # zero, any length will do, and it is made 1.
         free = np.linalg.norm(values[~locks])
-        room = np.linalg.norm(before[~locks]) if before[locks].any() else 1.0  # Zeros suit any.
+        room = np.linalg.norm(before[~locks]) if before[locks].any() else 1.0
         if free < 1e-6 or room == 0:
             return before
         values *= room / free
@@ -47,28 +48,26 @@ def values_within_locks(channel: Channel, quaternion: Floats, before: Floats) ->
     return np.where(locks, before, values)
 
 
-def obstacle(target: Target, name: str, space: str, is_locked: bool) -> str:
-    """What may keep the property `name` from having its way, in words."""
-    data, path = target.id_data.animation_data, data_path(target, name)
-    if data and any(curve.data_path == path for curve in data.drivers):
+def obstacle(target: Target, name: str, space: Space, is_locked: bool) -> str:
+    """Names what may keep a change of the property `name` from showing, such as "its driver"."""
+    if is_driven(target, name):
         return "its driver"
     found = movers(target) if space != "BASIS" else []
     if is_locked:
         found.append(f"{name.partition('_')[0]} lock")
-    if is_bone(target) and target.id_data.data.pose_position == "REST":
+    if isinstance(target, PoseBone) and armature_of(target).pose_position == "REST":
         found.append("armature's Rest Position")
     return f"its {' or '.join(found)}" if found else "its scale, or a parent's"
 
 
 def auto_key(properties: list[tuple[Target, str]]) -> list[str]:
     """Key the properties if Auto Keying is on. Returns a warning for each that fails."""
-    context: Any = bpy.context
-    tools, preferences = context.scene.tool_settings, context.preferences.edit
-    if not tools.use_keyframe_insert_auto:
+    tools, editing = current_scene().tool_settings, preferences().edit
+    if not tools or not tools.use_keyframe_insert_auto:
         return []
     options = {
-        "INSERTKEY_NEEDED": preferences.use_auto_keyframe_insert_needed,
-        "INSERTKEY_AVAILABLE": preferences.use_keyframe_insert_available,
+        "INSERTKEY_NEEDED": editing.use_auto_keyframe_insert_needed,
+        "INSERTKEY_AVAILABLE": editing.use_keyframe_insert_available,
         "INSERTKEY_REPLACE": tools.auto_keying_mode == "REPLACE_KEYS",
         "INSERTKEY_CYCLE_AWARE": tools.use_keyframe_cycle_aware,
     }
@@ -78,7 +77,7 @@ def auto_key(properties: list[tuple[Target, str]]) -> list[str]:
             try:
                 target.keyframe_insert(
                     name,
-                    group=target.name if is_bone(target) else "Object Transforms",
+                    group=target.name if isinstance(target, PoseBone) else "Object Transforms",
                     options={option for option, is_on in options.items() if is_on},
                     keytype=tools.keyframe_type,
                 )

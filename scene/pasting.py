@@ -14,9 +14,10 @@ from ..core.modes import rest_values
 from ..core.quaternion import conjugate, multiply
 from .channels import Channel, mirror_axes, own_scale
 from .editing import auto_key, locks_of, obstacle, values_within_locks
-from .matrices import as_array, check_space, matrix_in, movers, update, upstream
+from .inspection import Mirror
+from .matrices import Space, as_array, check_space, matrix_in, movers, update, upstream
 from .placing import Move
-from .targets import Target, check_editable, lineage, quoted
+from .targets import Target, check_editable, lineage, owner_of, quoted
 
 _MOST_CORRECTIONS = 40
 _NO_CHANGE = NOISE_ANGLE / 20
@@ -25,8 +26,8 @@ _NO_CHANGE = NOISE_ANGLE / 20
 class Turn:
     """One target's new rotation. Making it checks what can be checked, and changes nothing."""
 
-    def __init__(self, target: Target, quaternion: Floats, space: str, mirror: str) -> None:
-        check_editable(target.id_data)
+    def __init__(self, target: Target, quaternion: Floats, space: Space, mirror: Mirror) -> None:
+        check_editable(owner_of(target))
         check_space(target, space)
         self.target, self.quaternion, self.space = target, quaternion, space
         self.mirror = mirror_axes(target, mirror)
@@ -56,8 +57,8 @@ class Turn:
         return self.miss() <= NOISE_ANGLE
 
     def write(self) -> None:
-        """What already shows is left alone: under IK or locks, other values would move it."""
-        # Where there is no rotation to compare with, any is a change.
+        """If the rotation already shows, keep the values: under IK or locks, others may move it."""
+        # A matrix that holds no rotation raises an error here, and then the values are written.
         with suppress(RotationError):
             is_held = movers(self.target) or any(locks_of(self.channel))
             if self.miss() <= (NOISE_ANGLE if is_held else _NO_CHANGE):
@@ -65,7 +66,10 @@ class Turn:
         self.channel.write(self.values_for(self.quaternion))
 
     def correct(self) -> None:
-        """Aim off by the miss, for what a constraint or an inherited scale adds before or after."""
+        """Allow for a turn that a constraint or an inherited scale adds, by aiming off by the miss.
+
+        That turn may come before the target's own or after it, so both are tried.
+        """
         plain = self.channel.read()
         for is_before in (True, False):
             aim, last = self.quaternion, math.inf
@@ -96,7 +100,7 @@ class Turn:
 
 
 def apply(changes: list[Move | Turn]) -> list[str]:
-    """Returns a warning for each change that does not end up showing."""
+    """Make the changes, parents first. Returns a warning for each that does not end up showing."""
     parents_first = sorted(changes, key=_depth)
     for _, group in groupby(parents_first, _depth):
         update()
@@ -107,7 +111,7 @@ def apply(changes: list[Move | Turn]) -> list[str]:
         with suppress(RotationError):
             if not change.is_reached():
                 change.correct()
-    # Judged last, since through a constraint one correction can undo another.
+    # The results are judged only now, because through a constraint one correction can undo another.
     warnings = []
     for change in parents_first:
         try:

@@ -1,15 +1,17 @@
 """Sets a target's location so that a given position shows in a given space."""
 
 import numpy as np
+from bpy.types import PoseBone
 
 from ..core import RotationError
 from ..core.checks import Floats
 from .editing import obstacle
-from .matrices import as_array, matrix_in, update, upstream
-from .targets import Target, is_bone, quoted
+from .matrices import Space, as_array, matrix_in, update, upstream
+from .targets import Target, quoted
 
-_FARTHEST = 1e18  # The square of this still fits float32.
-_NOISE = 1e-6  # As a share of the distances involved, which count as 10 at least.
+_FARTHEST = 1e18  # Blender squares distances in float32, which overflows soon after this.
+# A position counts as reached within this share of the distances involved, taken as 10 at least.
+_NOISE = 1e-6
 _MOST_CORRECTIONS = 5
 
 
@@ -18,7 +20,7 @@ class Move:
 
     name = "location"
 
-    def __init__(self, target: Target, position: Floats, space: str) -> None:
+    def __init__(self, target: Target, position: Floats, space: Space) -> None:
         self.target, self.position, self.space = target, position, space
         self.before = self.read()
         self.is_free = ~np.array(target.lock_location[:])
@@ -39,7 +41,7 @@ class Move:
         return bool(np.linalg.norm(self.gap()) <= _NOISE * reach)
 
     def write(self) -> None:
-        # Any closer, and the step would only add rounding.
+        # A gap within the rounding of float32 is left alone, so that pasting again changes nothing.
         if np.abs(self.gap()).max() > 2e-7 * max(1.0, *np.abs(self.position)):
             self.step(as_array(upstream(self.target, self.space))[:3, :3])
 
@@ -69,7 +71,7 @@ class Move:
         return self.gap()
 
     def complaint(self) -> str:
-        if is_bone(self.target) and self.target.bone.use_connect:
+        if isinstance(self.target, PoseBone) and self.target.bone.use_connect:
             cause = "its connection to its parent"
         else:
             cause = obstacle(self.target, self.name, self.space, not self.is_free.all())

@@ -1,54 +1,56 @@
 """A target's pose as another tool has it, following Blender's exporters."""
 
-from typing import Any
-
+from bpy.types import PoseBone
 from mathutils import Matrix
 
 from ..core import quaternion_from_matrix
 from ..core.checks import Floats
 from ..core.conventions import CONVENTIONS, Convention, Kind
 from ..core.quaternion import multiply
-from .matrices import as_array
-from .targets import Target, is_bone, is_camera_like, parent_of
+from .matrices import Space, as_array
+from .targets import Target, is_camera_like, owner_of, parent_of
 
 Pose = tuple[Floats, Floats]  # A position and a quaternion.
 
 AS_IN_BLENDER = ("BLENDER", "XYZW")
 
 
-def convention_for(target: Target, convention: Convention, space: str = "WORLD") -> Convention:
+def convention_for(target: Target, convention: Convention, space: Space = "WORLD") -> Convention:
     """The convention with the target's own axes, and those of what `space` measures against."""
+    reference: Target | None
     if space == "WORLD":
         reference = None
     elif space == "ARMATURE":
-        reference = target.id_data
-    elif space == "BASIS" and is_bone(target):
-        reference = target  # At rest.
+        reference = owner_of(target)
+    elif space == "BASIS" and isinstance(target, PoseBone):
+        reference = target  # A bone's channels are measured from its own rest pose.
     else:
         reference = parent_of(target)
     return convention.settled(_kind(target), _kind(reference) if reference else None)
 
 
-def pose_in_tool(target: Target, pose: Pose, convention: str, space: str) -> Pose:
+def pose_in_tool(target: Target, pose: Pose, convention: str, space: Space) -> Pose:
     pose = _moved(pose, as_array(_socket(target, convention, space)))
     return convention_for(target, CONVENTIONS[convention], space).poses_from_blender(*pose)
 
 
-def pose_in_blender(target: Target, pose: Pose, convention: str, space: str) -> Pose:
+def pose_in_blender(target: Target, pose: Pose, convention: str, space: Space) -> Pose:
     pose = convention_for(target, CONVENTIONS[convention], space).poses_to_blender(*pose)
     return _moved(pose, as_array(_socket(target, convention, space).inverted()))
 
 
 def _kind(target: Target) -> Kind:
-    if is_bone(target):
+    if isinstance(target, PoseBone):
         return "BONE"
     return "CAMERA" if is_camera_like(target) else "OBJECT"
 
 
-def _socket(target: Target, convention: str, space: str) -> Matrix:
+def _socket(target: Target, convention: str, space: Space) -> Matrix:
     """Where an object hangs on its parent bone. Other tools measure from the bone's head."""
-    parent: Any = parent_of(target)
-    if convention in AS_IN_BLENDER or space != "LOCAL" or is_bone(target) or not is_bone(parent):
+    parent = parent_of(target)
+    if convention in AS_IN_BLENDER or space != "LOCAL":
+        return Matrix()
+    if isinstance(target, PoseBone) or not isinstance(parent, PoseBone):
         return Matrix()
     bone = parent.bone
     if bone.use_relative_parent:

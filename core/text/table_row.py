@@ -73,18 +73,22 @@ def _labelled(header: list[Name], cells: list[str]) -> LabelledRow | None:
     words = [re.split(r"[ (\[]", name.text)[0] for name in header]
     if not labels and sum(vocabulary.label_from(word) is not None for word in words) < 3:
         return None
-    positions = vocabulary.positions_in(header, tuple(labels)[:4]) if labels else []
-    for columns in positions:
-        labels |= _named(columns, ["pos.x", "pos.y", "pos.z"])
+    taken = tuple(at for columns in labels for at in columns)
+    positions = vocabulary.positions_in(header, taken[:4]) if taken else []
+    labels |= dict.fromkeys(positions, "position")
     if not positions:
         # The other columns keep their names, since they may still hold a position or angles.
-        labels |= {at: name.text for at, name in enumerate(header) if at not in labels}
-    return LabelledRow("\n".join(f"{label}={cells[at]}" for at, label in labels.items()), doubt)
+        labels |= {(at,): name.text for at, name in enumerate(header) if at not in taken}
+    lines = []
+    for columns, label in labels.items():
+        values = ", ".join(cells[at] for at in columns)
+        lines.append(f"{label}=[{values}]" if len(columns) > 1 else f"{label}={values}")
+    return LabelledRow("\n".join(lines), doubt)
 
 
-def _rotation_labels(header: list[Name]) -> tuple[dict[int, str], str]:
-    """A plain label for each column of a rotation, and a warning if its order is not stated."""
-    labels: dict[int, str] = {}
+def _rotation_labels(header: list[Name]) -> tuple[dict[Columns, str], str]:
+    """Plain labels for the columns of each rotation, and a warning if an order is not stated."""
+    labels: dict[Columns, str] = {}
     doubt = ""
     quaternions = vocabulary.quaternions_in(header)
     # Beside qw, a gt_qw or a target_qw belongs to another body.
@@ -92,24 +96,22 @@ def _rotation_labels(header: list[Name]) -> tuple[dict[int, str], str]:
     for columns, order in own or quaternions:
         names = [header[at].text for at in columns]
         if order:
-            labels |= _named(columns, [f"quat.{letter}" for letter in order])
+            labels |= {(at,): f"quat.{letter}" for at, letter in zip(columns, order)}
         elif re.fullmatch("q_?[01]", names[0]):
-            labels |= _named(columns, names)  # The table of dialects knows these.
+            # The table of dialects knows what q0 to q3 and q1 to q4 mean.
+            labels[columns] = f"quat {' '.join(names)}"
         else:
-            labels |= _named(columns, ["quat", "imag", "imag", "imag"])
+            labels[columns] = "quat"
             doubt = f"The names {names[0]} to {names[3]} do not tell where w is: check the Order"
     for grid in vocabulary.matrices_in(header):
         first = 0 if re.search("0_?0", header[grid[0, 0]].key) else 1
         for row, column in np.ndindex(grid.shape):
-            labels[int(grid[row, column])] = f"m{row + first}{column + first}"
+            labels[int(grid[row, column]),] = f"m{row + first}{column + first}"
     for columns in vocabulary.angles_in(header):
-        units = [f"({header[at].unit.strip('[]()')})" for at in columns]
-        labels |= _named(columns, list(map(str.__add__, ANGLE_NAMES, units)))
+        for at, name in zip(columns, ANGLE_NAMES):
+            unit = vocabulary.unit_in([header[at].text, header[at].unit], vocabulary.ANGLES)
+            labels[at,] = f"{name} ({unit})"
     return labels, doubt
-
-
-def _named(columns: Columns, labels: list[str]) -> dict[int, str]:
-    return dict(zip(columns, labels))
 
 
 def _unused(text: str, heading: str, row: str) -> LabelledRow:
