@@ -1,12 +1,26 @@
 import json
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
+from quaternion_tools.core import RotationError
 from quaternion_tools.core.conventions import CONVENTIONS
+from quaternion_tools.core.text import forms, matching, parsing
+from quaternion_tools.core.text.dialects import DIALECTS, HINTS
 from quaternion_tools.core.text.parsing import read_rotation
-from tests.core.text.examples import ANGLES, DOUBTS, POSES, Q, filled
+from quaternion_tools.core.text.tokens import tidied
+from tests.core.text.examples import (
+    ANGLES,
+    DOUBTS,
+    FORMS,
+    POSES,
+    POSITION_DOUBTS,
+    REFUSALS,
+    Q,
+    filled,
+)
 from tests.support import Test, about, rotations
 
 
@@ -106,18 +120,7 @@ class Dialects(Test):
             self.assertIn("does not apply", read_rotation(text, "BLENDER", order=order).warnings[0])
 
     def test_a_doubtful_position_warns_only_where_it_is_used(self):
-        for convention, text, words in (
-            ("BLENDER", "Vector((5, 6, 7)), Quaternion((1, 0, 0, 0)), Vector((1, 1, 1))", "named"),
-            ("UNREAL", "FTransform(FRotator(1, 2, 3), FVector(5, 6, 7), FVector(1,1,1))", "named"),
-            ("ROS", "position [mm]: 5 6 7\nrpy: 0 0 0", "unit of length"),
-            ("BLENDER", "o.delta_location = (5, 6, 7)\no.rotation_euler = (0, 0, 1)", "delta"),
-            ("ROS", "positionCm: 5 6 7\nrpy: 0 0 0", "unit of length"),
-            ("ROS", "position (lat, lon, alt): 5 6 7\nrpy: 0 0 0", "latitude"),
-            ("BLENDER", '<body quat="1 0 0 0"><geom pos="5 6 7"/>', "another element"),
-            ("UNREAL", "Location(x=5, y=6, z=7), Rotation(pitch=1, yaw=2, roll=3)", "CARLA"),
-            ("XYZW", "qx=0 qy=0 qz=0 qw=1 goal_x=5 goal_y=6 goal_z=7", "named"),
-            ("COLMAP", "position: 5 6 7\nqvec: 1 0 0 0", "not the camera's place"),
-        ):
+        for convention, text, words in POSITION_DOUBTS:
             with self.subTest(text):
                 reading = read_rotation(text, convention, position=True)
                 self.assert_close(reading.position, (5, 6, 7))
@@ -137,3 +140,43 @@ class Dialects(Test):
             self.assert_close(read_rotation(text, "BLENDER").quaternion, (1, 0, 0, 0))
             with self.subTest(text), self.refused(cause):
                 read_rotation(text, "BLENDER", position=True)
+
+
+def outcome(convention, text, position):
+    try:
+        pose = read_rotation(text, convention, position=position)
+    except (RotationError, StopIteration) as error:  # The second shows a missing last resort.
+        return str(error)
+    return pose.quaternion.round(5).tolist(), pose.warnings
+
+
+class Coverage(Test):
+    def test_every_row_decides_an_example(self):
+        """Without any one row, some example of the other tests must be read differently."""
+        examples = [
+            *((convention, text, False) for convention, text in (*ANGLES, *DOUBTS)),
+            *((convention, text, True) for convention, text, *_ in (*POSES, *POSITION_DOUBTS)),
+            *((under, filled(text), False) for under, texts in FORMS.items() for text in texts),
+            *(("BLENDER", text, False) for text in REFUSALS if len(text) < 1000),
+        ]
+        expected = {example: outcome(*example) for example in examples}
+        plain = {example: tidied(example[1]) for example in examples}
+
+        def decides(row, example):
+            rest = tuple(each for each in DIALECTS if each is not row)
+            with (
+                patch.object(matching, "DIALECTS", rest),
+                patch.object(forms, "DIALECTS", rest),
+                patch.object(parsing, "HINTS", tuple(each for each in HINTS if each is not row)),
+            ):
+                return outcome(*example) != expected[example]
+
+        def is_tested(row):
+            signature = re.compile(row.signature.removeprefix("\\A"), re.IGNORECASE)
+            likeliest = sorted(examples, key=lambda each: not signature.search(plain[each]))
+            return any(
+                decides(row, each) for each in likeliest if not row.under or each[0] in row.under
+            )
+
+        untested = [row for row in (*DIALECTS, *HINTS) if not is_tested(row)]
+        self.assertEqual([(row.name, row.signature, row.layouts) for row in untested], [])
