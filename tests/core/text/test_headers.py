@@ -75,8 +75,8 @@ class Headers(Test):
     def test_numbered_from_zero(self):
         for pattern in ("q*", "q_*"):
             columns = spelled(pattern, "0123", Q)
-            self.assert_both_read(columns, order="WXYZ")
-            self.assert_both_read(columns[1:] + columns[:1], order="WXYZ")
+            self.assert_both_read(columns, order="wxyz")
+            self.assert_both_read(columns[1:] + columns[:1], order="wxyz")
 
     def test_matrices(self):
         pose = np.c_[rotations(Q), POSITION]
