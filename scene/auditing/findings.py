@@ -79,8 +79,6 @@ class Finding:
         grave = [group for group in groups if group.faults[0].severity != "NOTE"]
         return ". ".join(dict.fromkeys(each.text for each in advise(grave or groups, self._file)))
 
-    _survey = property(lambda self: self._file)  # Old name.
-
     def _is_removed(self) -> bool:
         try:
             bone = find_bone(self._owner, self.bone_name)

@@ -45,8 +45,6 @@ class Fault:
         """True for a bone with faulty keys, although it is grouped under its rig."""
         return isinstance(self.origin, Cause) and self.origin.flaw is not Flaw.EXPORTER_HABIT
 
-    tracer = culprit = property(lambda self: not self.is_own_cause)  # Old name.
-
     @property
     def label(self) -> str:
         return self.kind.replace("NON_", "NON-").replace("_", " ").capitalize()
@@ -59,9 +57,6 @@ class Fault:
     def rank(self) -> tuple[int, float, float]:
         """Sorts the worst first."""
         return SEVERITIES.index(self.severity), -self.distance, -self.excess
-
-
-KINDS = {k: Fault(*[None, k, None, 0, None]) for k in Kind.__args__}  # type: ignore  # Old name.
 
 
 def in_owner(target: Target, flaw: Flaw) -> Cause:

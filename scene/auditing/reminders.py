@@ -1,3 +1,0 @@
-"""Old names."""
-
-from .habits import reminders  # noqa: F401
