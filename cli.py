@@ -6,8 +6,8 @@ import os
 import re
 import sys
 import tomllib
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -160,9 +160,11 @@ def _note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _opened(file: str) -> BinaryIO:
+def _opened(file: str) -> BufferedReader:
     with access.file_errors("read", file):
-        return sys.stdin.buffer if file == "-" else Path(file).open("rb")
+        if file == "-":
+            return open(sys.stdin.fileno(), "rb", closefd=False)
+        return Path(file).open("rb")
 
 
 def _quaternions(block: "streams.Block", mirror: str) -> Floats:

@@ -48,9 +48,6 @@ class MatrixCache:
     chains: dict[Object, dict[PoseBone, Chains]] = field(default_factory=dict)
 
 
-Known = MatrixCache
-
-
 def update() -> Depsgraph:
     """Evaluate whatever changed since the last time. Costs nothing if nothing did."""
     return bpy.context.evaluated_depsgraph_get()

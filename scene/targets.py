@@ -40,10 +40,6 @@ def armature_of(target: Target) -> Armature:
     return armature
 
 
-def is_bone(target: Target) -> bool:
-    return isinstance(target, PoseBone)
-
-
 def active_target(context: Context) -> Target | None:
     """The active bone in Pose Mode, and otherwise the active object."""
     if hasattr(context, "active_object"):
