@@ -130,7 +130,7 @@ def test_the_numbers_and_the_words_are_never_stale():
 
 
 def test_a_redraw_inspects_once_and_evaluates_nothing():
-    widgets, matrices = part("panels.widgets"), part("scene.matrices")
+    inspection, matrices = part("scene.inspection"), part("scene.matrices")
     bpy.context.scene.quaternion_tools.show_overlay = True
     cube = bpy.data.objects["Cube"]
     cube.parent, cube.rotation_euler.z = add(scale=(3, 1, 1)), 1
@@ -141,7 +141,7 @@ def test_a_redraw_inspects_once_and_evaluates_nothing():
     cube.rotation_euler.z = 2
     with (
         patch.object(
-            widgets, "inspect_as_evaluated", wraps=widgets.inspect_as_evaluated
+            inspection, "inspect_as_evaluated", wraps=inspection.inspect_as_evaluated
         ) as inspect,
         patch.object(matrices, "update", wraps=matrices.update) as update,
         stage.in_viewport(),
