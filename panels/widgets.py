@@ -41,6 +41,12 @@ class SidebarPanel(Panel):
     bl_region_type = "UI"
     bl_category = "Quaternion"
     layout: UILayout
+    help_page = ""  # The page of the manual that a button in the panel's header opens.
+
+    def draw_header_preset(self, context: Context) -> None:
+        if self.help_page:
+            self.layout.emboss = "NONE"
+            button(self.layout, "quaternion_tools.help", "", "HELP", page=self.help_page)
 
 
 class ToolPanel(SidebarPanel):

@@ -67,6 +67,12 @@ class Settings(PropertyGroup):
     audit_scope: EnumProperty(
         name="Scope", description="What to audit", items=SCOPE_ITEMS, options=set()
     )
+    check_after_export: BoolProperty(
+        name="Check Export",
+        description="After each glTF export, compare the file with the scene. The result is in "
+        "the sidebar, under Audit",
+        options=set(),
+    )
     show_overlay: _OVERLAY
     chart: CollectionProperty(type=ChartPart, options={"HIDDEN"})
 
