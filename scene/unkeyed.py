@@ -1,6 +1,6 @@
 """Keeps edits that have no key yet, which Blender forgets when the frame or an action changes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -45,6 +45,27 @@ def keeping_unkeyed() -> Iterator[Values]:
         _put_back(edits, played)
 
 
+@contextmanager
+def keeping_values(places: Iterable[Place]) -> Iterator[None]:
+    """Put these properties back on leaving, even after an exception.
+
+    Playing a spare clip overwrites properties that nothing animated before, and that
+    `keeping_unkeyed` therefore does not watch.
+    """
+    values = {place: _read(*place) for place in sorted(places, key=_mode_first)}
+    try:
+        yield
+    finally:
+        for place, value in values.items():
+            if _read(*place) not in (None, value):
+                _write(*place, value)
+
+
+def _mode_first(place: Place) -> bool:
+    """Setting a rotation mode rewrites the rotation, so modes are put back before the rest."""
+    return not place[1].endswith("rotation_mode")
+
+
 def _animated_places() -> Iterator[Place]:
     for data in animated_data():
         paths = set()
@@ -54,9 +75,7 @@ def _animated_places() -> Iterator[Place]:
             if isinstance(player, bpy.types.NlaStrip):
                 with suppress(ValueError):  # Blender has no path to a strip inside a meta strip.
                     paths |= {player.path_from_id(curve.data_path) for curve in player.fcurves}
-        # Setting a rotation mode rewrites the rotation, so it has to come first.
-        for path in sorted(paths, key=lambda path: not path.endswith("rotation_mode")):
-            yield data, path
+        yield from sorted(((data, path) for path in paths), key=_mode_first)
 
 
 def _read(data: ID, path: str) -> Any:
@@ -70,6 +89,12 @@ def _read(data: ID, path: str) -> Any:
     return tuple(each[:] if hasattr(each, "__len__") else each for each in value)
 
 
+def _write(data: ID, path: str, value: object) -> None:
+    holder, name = split_path(path)
+    setattr(resolve_path(data, holder) if holder else data, name, value)
+    data.update_tag()  # Custom properties do not say that they changed.
+
+
 def _put_back(edits: Values, played: Values) -> None:
     for (data, path), value in edits.items():
         now = _read(data, path)
@@ -79,7 +104,5 @@ def _put_back(edits: Values, played: Values) -> None:
         if is_quaternion and now != played[data, path] and np.dot(now, value) < 0:
             # Its keys were negated, so keying the pose with its old sign would make a flip.
             value = [-each for each in value]
-        holder, name = split_path(path)
-        setattr(resolve_path(data, holder) if holder else data, name, value)
-        data.update_tag()  # Custom properties do not say that they changed.
+        _write(data, path, value)
     bpy.context.evaluated_depsgraph_get()
