@@ -141,6 +141,14 @@ CONVENTIONS = {
         camera="-Z X -Y",
         order="wxyz",
     ),
+    "NED_ENU": Convention(
+        "NED (North Along Y)",
+        "North, east, down, with north along Blender's Y, where MAVROS and maps have it",
+        world="Y X -Z",
+        camera="-Z X -Y",
+        local="X -Y -Z",
+        order="wxyz",
+    ),
 }
 
 

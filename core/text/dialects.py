@@ -58,7 +58,8 @@ _UNREAL = ("UNREAL",)
 _GLTF = ("GLTF", "ROBLOX")
 _ROBLOX = ("ROBLOX", "GLTF")
 _COLMAP = ("COLMAP",)
-_Z_UP = ("ROS", "BLENDER", "XYZW", "NED")
+_NED = ("NED", "NED_ENU")
+_Z_UP = ("ROS", "BLENDER", "XYZW", *_NED)
 _OPTICAL = ("OPENCV", "COLMAP")
 
 _ANGLES = "rx ry rz"
@@ -231,7 +232,7 @@ DIALECTS = (
             backwards=True),
     replace(_NAMED_ORDER, signature=rf"(?s)\A(?=.*extrinsic).*?{_ANY_ORDER}", layouts=_TURNS),
     replace(_NAMED_ORDER, signature=_ZYX, layouts=_TURNS, backwards=True,
-            under=("ROS", "NED", "XYZW"), doubt=f"{_AEROSPACE}. It was read as in aerospace"),
+            under=("ROS", "XYZW", *_NED), doubt=f"{_AEROSPACE}. It was read as in aerospace"),
     replace(_NAMED_ORDER, signature=_ZYX, doubt=f"{_AEROSPACE}. It was read as in Blender"),
     replace(_NAMED_ORDER, under=("BLENDER",)),
     replace(_NAMED_ORDER, doubt="Tools differ on what an order means. It was read as in Blender"),
@@ -267,7 +268,7 @@ DIALECTS = (
     Dialect("Both orders", _SAYS_BOTH, "xyzw?"),
     Dialect("W first", _SAYS_W_FIRST, _W_FIRST),
     Dialect("W last", _SAYS_W_LAST, _W_LAST),
-    Dialect("MAVLink", r"\bq1\b", "wxyz", under=("NED",)),
+    Dialect("MAVLink", r"\bq1\b", "wxyz", under=_NED),
     Dialect("Numbered from 1", r"\bq_?1\b[^q]*q_?2\b", "xyzw?"),
     Dialect("Roblox", "cframe", "position xyzw"),
     Dialect("pycolmap", r"(rotation|rigid)3d", "xyzw | xyzw position", anywhere=True),
@@ -302,7 +303,7 @@ DIALECTS = (
     Dialect("W first", _SAYS_W_FIRST, _W_FIRST, anywhere=True),
     Dialect("W last", _SAYS_W_LAST, _W_LAST, anywhere=True),
     replace(_NAMES_W_LAST, layouts=_W_FIRST, under=("BLENDER",)),
-    replace(_NAMES_W_LAST, layouts="wxyz", under=("COLMAP", "NED")),
+    replace(_NAMES_W_LAST, layouts="wxyz", under=_COLMAP + _NED),
     Dialect("Another tool", rf"\b({_W_FIRST_TOOLS})\b", _W_LAST, anywhere=True,
             under=("XYZW", "ROS", "OPENCV", *_UNITY, *_UNREAL, *_GLTF),
             doubt="The text names a tool that puts w first, but it was read with w last"),
@@ -356,7 +357,7 @@ DIALECTS = (
     Dialect("", "", f"{_ROWS} | 3x4"),
     Dialect("", "", f"{_W_FIRST}?", under=("BLENDER",)),
     Dialect("", "", "wxyz | wxyz position | position xyzw?", under=_COLMAP),
-    Dialect("", "", "wxyz | position xyzw? | wxyz position?", under=("NED",)),
+    Dialect("", "", "wxyz | position xyzw? | wxyz position?", under=_NED),
     Dialect("", "", f"{_W_LAST}?", under=("OPENCV",)),
     Dialect("", "", _W_LAST),
 )
@@ -370,7 +371,7 @@ HINTS = (
     Dialect("Unity", r"unityeditor|unityengine|m_localrotation", suits=_UNITY),
     Dialect("ROS", r"geometry_msgs|\benu\b", suits=("ROS", "BLENDER", "XYZW", *_OPTICAL)),
     Dialect("NED", r"quaternionr\b|\bned\b|vehicle_attitude|\beast\b.{0,40}\bdown\b",
-            suits=("NED",)),
+            suits=_NED),
     Dialect("NeRF", r"transform_matrix\"", suits=("BLENDER", "XYZW")),
     Dialect("World to camera", suits=_COLMAP,
             signature=r"solvepnp|\btvec|cam_from_world|world_?(to|2)_?cam|\bw2c\b|image_id\W+qw"),

@@ -65,6 +65,14 @@ _UNITY = Style(
     headings=("Inspector",),
     first="EULER",
 )
+_NED = Style(
+    quaternion=_WXYZ,
+    matrix=_ROWS,
+    euler="roll={rx} pitch={ry} yaw={rz} deg",
+    pose="{{position: [{tx}, {ty}, {tz}], orientation: {{w: {w}, x: {x}, y: {y}, z: {z}}}}}",
+    angles=(replace(RPY, unit="degrees"),),
+    headings=("Attitude",),
+)
 STYLES = {
     "BLENDER": Style(
         quaternion=_WXYZ,
@@ -145,14 +153,8 @@ STYLES = {
         euler_name="Orientation",
         first="EULER",
     ),
-    "NED": Style(
-        quaternion=_WXYZ,
-        matrix=_ROWS,
-        euler="roll={rx} pitch={ry} yaw={rz} deg",
-        pose="{{position: [{tx}, {ty}, {tz}], orientation: {{w: {w}, x: {x}, y: {y}, z: {z}}}}}",
-        angles=(replace(RPY, unit="degrees"),),
-        headings=("Attitude",),
-    ),
+    "NED": _NED,
+    "NED_ENU": _NED,
 }
 
 

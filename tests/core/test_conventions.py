@@ -2,7 +2,7 @@ import numpy as np
 
 from quaternion_tools import core
 from quaternion_tools.core.conventions import CONVENTIONS
-from tests.support import Test, rotations
+from tests.support import Test, about, rotations
 
 X, Y, Z = np.eye(3)
 Y_UP, UNITY = np.array([X, Z, -Y]), np.array([-X, Z, -Y])
@@ -19,12 +19,13 @@ GEOMETRY = {
     "COLMAP": (np.eye(3), Z, -Y),
     "ROBLOX": (Y_UP, -Z, Y),
     "NED": (np.array([X, -Y, -Z]), X, -Z),
+    "NED_ENU": (np.array([Y, X, -Z]), X, -Z),
 }
 
 
 def tool_matrices(q, name, camera):
     values = core.to_convention(q, name, camera=camera)
-    w_first = name in ("BLENDER", "COLMAP", "NED")
+    w_first = name in ("BLENDER", "COLMAP", "NED", "NED_ENU")
     matrices = rotations(values if w_first else np.roll(values, 1, -1))
     return matrices.swapaxes(-1, -2) if name == "COLMAP" else matrices
 
@@ -42,7 +43,9 @@ class Conventions(Test):
         for name in CONVENTIONS:
             world = GEOMETRY[name][0]
             # A default FBX export leaves the mesh Z-up, and Unity negates its X.
-            mesh = np.diag([-1, 1, 1]) if name == "UNITY_FBX" else world
+            # An aircraft's own axes are forward, right and down, wherever north is.
+            own_axes = {"UNITY_FBX": np.diag([-1, 1, 1]), "NED_ENU": np.diag([1, -1, -1])}
+            mesh = own_axes.get(name, world)
             self.assert_close(tool_matrices(q, name, False) @ mesh, world @ rotations(q))
 
     def test_known_values(self):
@@ -59,6 +62,9 @@ class Conventions(Test):
             ("COLMAP", True, (1, 10, 4, -2)),
         ]:
             self.assert_same_rotation(core.to_convention(q, name, camera=camera), expected, 1e-15)
+
+    def test_heading_north_is_a_yaw_of_90_degrees_east_north_up(self):
+        self.assert_same_rotation(core.from_convention((1, 0, 0, 0), "NED_ENU"), about("Z", 90))
 
     def test_round_trip_keeps_sign_and_shape(self):
         for name in CONVENTIONS:

@@ -39,6 +39,7 @@ class Writing(Test):
             "ROS": lambda r, p, y: rotation.from_euler("ZYX", [y, p, r]),
             "COLMAP": lambda *vector: rotation.from_rotvec(vector),
             "NED": lambda r, p, y: rotation.from_euler("ZYX", [y, p, r], True),
+            "NED_ENU": lambda r, p, y: rotation.from_euler("ZYX", [y, p, r], True),
         }
         meanings |= {"UNITY_FBX": meanings["UNITY"], "ROBLOX": meanings["UNITY"]}
         meanings["OPENCV"] = meanings["ROS"]
