@@ -1,6 +1,8 @@
 """The command line: `quaternion-tools …`, or `blender -c quaternion_tools …`."""
 
 import argparse
+import errno
+import glob
 import json
 import os
 import re
@@ -27,7 +29,7 @@ CLEAN, FINDINGS, ERROR = range(3)
 _EXAMPLES = """examples:
   %(name)s convert poses.txt --order xyzw --continuous
   %(name)s convert cameras.npy --from OPENCV --to UNITY --camera
-  echo 0 -1 0  1 0 0  0 0 1 | %(name)s convert
+  echo "0 -1 0  1 0 0  0 0 1" | %(name)s convert
   %(name)s audit shot.blend rig.blend --json
   %(name)s audit shot.blend --frames scene --fail-on ERROR
 """
@@ -49,11 +51,11 @@ def main(arguments: list[str] | None = None, name: str = "quaternion-tools") -> 
     except RotationError as error:
         _complain(name, error)
         return ERROR
-    except BrokenPipeError:
-        # The reader has what it wanted. Python flushes once more on leaving, so give it a sink.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return CLEAN
     except OSError as error:
+        if _is_closed_pipe(error):
+            # The reader has what it wanted. Python flushes once more on leaving, so give it a sink.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return CLEAN
         _complain(name, error.strerror or error)
         return ERROR
     except Exception as error:  # Python would exit with 1, which means findings.
@@ -62,6 +64,12 @@ def main(arguments: list[str] | None = None, name: str = "quaternion-tools") -> 
     except KeyboardInterrupt:
         return 130
     return status
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument."""
+    is_windows_case = os.name == "nt" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_windows_case
 
 
 def register() -> None:
@@ -187,7 +195,7 @@ def _audit(options: argparse.Namespace) -> int:
         raise RotationError(_NO_BLENDER) from None
 
     reports: list[AuditReport] = []
-    for path in options.files:
+    for path in _expanded(options.files):
         findings, failure = [], None
         try:
             findings = blend_files.audit_file(path, options.frames)
@@ -205,6 +213,16 @@ def _audit(options: argparse.Namespace) -> int:
     failing = SEVERITIES[: SEVERITIES.index(options.fail_on) + 1]
     severities = {finding["severity"] for report in reports for finding in report["findings"]}
     return CLEAN if severities.isdisjoint(failing) else FINDINGS
+
+
+def _expanded(patterns: list[str]) -> list[str]:
+    """Windows' shells leave wildcards to the program. A name that exists is taken as it is."""
+    paths = []
+    for pattern in patterns:
+        # Only * and ? are wildcards there, and brackets are common in the names of folders.
+        matches = glob.glob(pattern.replace("[", "[[]"))  # noqa: PTH207
+        paths += [pattern] if Path(pattern).exists() or not matches else sorted(matches)
+    return paths
 
 
 def _frames(text: str) -> range | str:

@@ -1,7 +1,10 @@
 import gzip
 import io
+import re
 import subprocess
 import tomllib
+from contextlib import suppress
+from threading import Thread
 
 import numpy as np
 
@@ -11,6 +14,11 @@ from tests.support import Test, about, optional, rotations, sample
 
 NAMES_4X4 = ",".join(f"M{row}{column}" for row in "1234" for column in "1234")
 BY_COLUMN = ",".join(f"m{row}{column}" for column in "012" for row in "012")
+
+
+def write_all(pipe, data):
+    with suppress(OSError):  # The command may leave before it has read everything.
+        pipe.write(data)
 
 
 class Convert(Test):
@@ -108,11 +116,20 @@ class Convert(Test):
     def test_streams_without_blender_and_survives_a_closed_pipe(self):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         with subprocess.Popen([*COMMAND, "convert"], cwd=ROOT, bufsize=0, **pipes) as process:
-            process.stdin.write(b"1 0 0 0 1 0 0 0 1\n" * 5000)
+            # The command answers while it reads, so writing first would fill both pipes.
+            writer = Thread(target=write_all, args=(process.stdin, b"1 0 0 0 1 0 0 0 1\n" * 5000))
+            writer.start()
             self.assertEqual(process.stdout.readline().split(), [b"1.0", b"0.0", b"0.0", b"0.0"])
             process.stdout.close()
+            writer.join()
             process.stdin.close()
             self.assertEqual((process.stderr.read(), process.wait()), (b"", 0))
+
+    def test_the_example_in_the_help_works_in_every_shell(self):
+        """PowerShell would print unquoted numbers one to a line, and cmd keeps the quotes."""
+        (quoted,) = re.findall(r'echo (".+") \|', call("--help")[1])
+        for echoed in (f"{quoted[1:-1]}\n", f"\ufeff{quoted[1:-1]}\r\n", f"{quoted} \r\n"):
+            self.assert_same_rotation(self.convert(self.file(echoed)), about("Z", 90))
 
     def test_help_and_version(self):
         version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
