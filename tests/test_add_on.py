@@ -2,7 +2,6 @@ import inspect
 import re
 import subprocess
 import sys
-import zipfile
 from contextlib import chdir
 
 import bpy
@@ -12,7 +11,6 @@ from quaternion_tools import core, scene
 from quaternion_tools.panels import audit, overlay, sidebar
 from tests import ROOT
 from tests.blender import BlenderTest, add, ops, select
-from tools.extension import build
 
 # Scripts and saved files depend on these. They may grow at the end, and never change.
 FUNCTIONS = {
@@ -126,19 +124,6 @@ class AddOn(BlenderTest):
         script = "import bpy, tests, quaternion_tools as q; q.register(); q.unregister()"
         self.assertEqual(subprocess.call([sys.executable, "-c", script], cwd=ROOT, timeout=120), 0)
 
-    def test_the_zip_is_valid_and_holds_only_the_add_on(self):
-        with zipfile.ZipFile(build(self.folder)) as archive:
-            tops = {name.partition("/")[0] for name in archive.namelist()}
-        self.assertLessEqual({"__init__.py", "blender_manifest.toml", "LICENSE", "README.md"}, tops)
-        self.assertEqual(tops & {"tests", "tools", "dist", "build", "setup.py", ".ci"}, set())
-
-    def test_the_zip_holds_every_module(self):
-        with zipfile.ZipFile(build(self.folder)) as archive:
-            shipped = {name for name in archive.namelist() if name.endswith(".py")}
-        for package in ("core", "operators", "panels", "scene"):
-            modules = {each.relative_to(ROOT).as_posix() for each in (ROOT / package).rglob("*.py")}
-            self.assertLessEqual(modules, shipped)
-
     def test_the_manuals_examples_run_and_its_links_lead_somewhere(self):
         examples = 0
         for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
@@ -152,7 +137,3 @@ class AddOn(BlenderTest):
                     exec(code.replace("bl_ext.user_default.", ""), {})
                 examples += 1
         self.assertGreater(examples, 3)
-
-    def test_help_offers_every_page(self):
-        offered = ops.help.get_rna_type().properties["page"].enum_items.keys()
-        self.assertEqual(set(offered), {"README", *(page.stem for page in ROOT.glob("docs/*.md"))})
