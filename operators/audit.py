@@ -1,10 +1,9 @@
-from bpy.props import EnumProperty
+from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Event
 
-from ..core.words import counted
 from ..panels import listing
 from ..properties import SCOPE_ITEMS, audit_list, settings_of
-from ..properties.audit_state import FRAMES_ITEMS
+from ..properties.audit_state import CLIPS_DESCRIPTION, FRAMES_ITEMS
 from ..scene.auditing import auditing
 from ..scene.context import current_scene
 from ..scene.targets import with_carriers
@@ -29,6 +28,7 @@ class QUATERNION_TOOLS_OT_audit(SteppedOperator):
         default="CURRENT",
         options={"SKIP_SAVE"},
     )
+    clips: BoolProperty(name="Clips", description=CLIPS_DESCRIPTION, options={"SKIP_SAVE"})
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -36,21 +36,23 @@ class QUATERNION_TOOLS_OT_audit(SteppedOperator):
 
     def invoke(self, context: Context, event: Event) -> Status:
         chosen(self, "frames", audit_list().frames)
+        chosen(self, "clips", audit_list().clips)
         return super().invoke(context, event)
 
     def steps(self, context: Context) -> Steps:
         scene = current_scene()
-        settings, covers_range = settings_of(scene), self.frames == "RANGE"
-        covers_scene = chosen(self, "scope", settings.audit_scope) == "SCENE"
-        objects = list(scene.objects) if covers_scene else with_carriers(context.selected_objects)
-        if not objects and not covers_scene:
+        settings = settings_of(scene)
+        whole_scene = chosen(self, "scope", settings.audit_scope) == "SCENE"
+        coverage = listing.Coverage(whole_scene, self.frames == "RANGE", self.clips)
+        objects = list(scene.objects) if whole_scene else with_carriers(context.selected_objects)
+        if not objects and not whole_scene:
             self.report({"WARNING"}, "Nothing is selected")
             return {"CANCELLED"}
-        frames = auditing.scene_frames(scene) if covers_range else None
-        findings = yield from auditing.audit_steps(objects, settings.mirror, frames)
-        listing.show(objects, findings, covers_scene=covers_scene, covers_range=covers_range)
-        is_bad = any(finding.severity != "NOTE" for finding in findings)
-        total = f", causing {counted(len(findings), 'finding')}" if findings else ""
-        text = ". ".join([audit_list().summary + total, *audit_list().reminder.splitlines()])
-        self.report({"WARNING" if is_bad else "INFO"}, text)
+        frames = auditing.scene_frames(scene) if coverage.frame_range else None
+        found = yield from auditing.audit_steps(objects, settings.mirror, frames)
+        listing.show_findings(objects, found, coverage)
+        result = audit_list()
+        reminders = [row.cause for row in result.rows if row.severity == "REMINDER"]
+        is_bad = any(finding.severity != "NOTE" for finding in found)
+        self.report({"WARNING" if is_bad else "INFO"}, ". ".join([result.summary, *reminders]))
         return {"FINISHED"}

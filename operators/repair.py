@@ -1,29 +1,49 @@
-from bpy.props import BoolProperty, IntProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context, Object, Operator, OperatorProperties
 
 from ..core import RotationError
 from ..core.words import listed
 from ..panels import listing
 from ..properties import audit_list, settings_of
-from ..scene.auditing import auditing, repairing
+from ..scene.auditing import advice, auditing, findings, repairing
 from ..scene.context import current_scene
-from ..scene.targets import with_carriers
+from ..scene.targets import active_target, owner_of, quoted, with_carriers
 from .common import Status, report, reports_errors, require
+
+_WHAT_CHANGES = (
+    "Shear in a parent inverse is baked into the mesh, which clears the object's rotation and "
+    "scale, or else goes to a new helper empty. A zero scale becomes a tiny one"
+)
+_KEYS = "Keys that flip by accident are mended, but wide swings are left as they are"
 
 
 class QUATERNION_TOOLS_OT_repair(Operator):
-    """Repair what an export would break and what plays wrong, in the selected objects"""
+    """Repair what an export would break and what plays wrong, in the selection and its parents"""
 
     bl_idname = "quaternion_tools.repair"
     bl_label = "Repair Rotations"
-    bl_options = {"UNDO"}
+    bl_options = {"REGISTER", "UNDO"}
 
-    # For the panel's buttons, and not for scripts.
+    use_helpers: BoolProperty(
+        name="Use Helper Empty",
+        description="Leave meshes, rotations and scales as they are, and move the shear of a "
+        "parent inverse to a new empty between the object and its parent",
+        options={"SKIP_SAVE"},
+    )
+
+    # These are for the panels' buttons, and not for scripts.
     from_list: BoolProperty(
-        description="Take the objects in the audit's list", options={"HIDDEN", "SKIP_SAVE"}
+        description="Take the objects of the last audit", options={"HIDDEN", "SKIP_SAVE"}
     )
     row: IntProperty(
-        description="Only this cause in the list", default=-1, options={"HIDDEN", "SKIP_SAVE"}
+        description="Only this row of the list", default=-1, options={"HIDDEN", "SKIP_SAVE"}
+    )
+    of_active: BoolProperty(
+        description="Only the export of the active object or bone", options={"HIDDEN", "SKIP_SAVE"}
+    )
+    cause_key: StringProperty(
+        description="The row's cause, kept for the redo panel, since a repair changes the list",
+        options={"HIDDEN", "SKIP_SAVE"},
     )
 
     @classmethod
@@ -35,42 +55,68 @@ class QUATERNION_TOOLS_OT_repair(Operator):
         rows = audit_list().rows
         if 0 <= properties.row < len(rows):
             return rows[properties.row].advice
-        if properties.from_list:
-            return "Repair every cause in the list that has a safe cure. Nothing else moves"
-        return cls.__doc__ or ""
+        if properties.of_active:
+            return f"Make it export as it looks here.\n{_WHAT_CHANGES}"
+        what = "Audit again, and repair all that can be repaired safely"
+        return f"{what if properties.from_list else cls.__doc__}.\n{_WHAT_CHANGES}.\n{_KEYS}"
 
     @reports_errors
     def execute(self, context: Context) -> Status:
-        scene, result = current_scene(), audit_list()
-        objects = listing.listed_objects() if self.from_list else context.selected_objects
-        if not objects:
-            raise RotationError("The list is empty" if self.from_list else "No object is selected")
-        only = result.rows[self.row].cause_key if 0 <= self.row < len(result.rows) else ""
+        scene, objects = current_scene(), self._objects(context)
+        coverage = listing.last_coverage() or listing.Coverage(False, True, False)
         frames = sorted({*auditing.scene_frames(scene), scene.frame_float})
-        outcome = repairing.repair(objects, frames, only)
-        if outcome.done:
-            self._refresh(objects)
-        summary = listed(outcome.done, 2, ". ") or "Nothing was repaired"
+        outcome = repairing.repair(objects, frames, self._only(context, objects))
+        # A list from Check Export stays, as an audit could not take its place.
+        if listing.last_coverage() or (outcome.done and not listing.has_list()):
+            _audit_again(objects, coverage)
         for text in outcome.done[2:]:
             self.report({"INFO"}, text)
-        report(
-            self,
-            summary if outcome.done or outcome.skipped else "Nothing to repair",
-            outcome.skipped,
-        )
+        nothing = "Nothing was repaired" if outcome.skipped else "Nothing to repair"
+        report(self, listed(outcome.done, 2, ". ") or nothing, outcome.skipped)
         return {"FINISHED" if outcome.done else "CANCELLED"}
 
-    def _refresh(self, objects: list[Object]) -> None:
-        """Fills the list again, with the scope and frames of the last audit if there was one."""
-        scene, result = current_scene(), audit_list()
-        is_known = result.scene_uid == scene.session_uid
-        covers_scene = is_known and result.covers_scene
-        covers_range = result.covers_range or not is_known
-        chosen = list(dict.fromkeys([*objects, *listing.listed_objects()]))
-        objects = list(scene.objects) if covers_scene else with_carriers(chosen)
-        findings = auditing.audit(
-            objects,
-            mirror=settings_of(scene).mirror,
-            frames=auditing.scene_frames(scene) if covers_range else None,
-        )
-        listing.show(objects, findings, covers_scene=covers_scene, covers_range=covers_range)
+    def _objects(self, context: Context) -> list[Object]:
+        """The same objects that an audit would take. The repair audits them again itself."""
+        if self.from_list:
+            objects, if_none = listing.audited_objects(), "Run the audit first"
+        elif self.of_active:
+            target = active_target(context)
+            objects, if_none = [owner_of(target)] if target else [], "No object or bone is active"
+        else:
+            objects, if_none = list(context.selected_objects), "No object is selected"
+        if not objects:
+            raise RotationError(if_none)
+        return with_carriers(objects)
+
+    def _only(self, context: Context, objects: list[Object]) -> str:
+        """The key of the one cause to repair, or the empty string for all."""
+        if self.of_active:
+            return _cause_of_broken_export(context, objects)
+        if self.row >= 0 and not self.cause_key:
+            rows = audit_list().rows
+            if self.row >= len(rows) or not rows[self.row].cause_key:
+                raise RotationError(f"Row {self.row} of the list has nothing to repair")
+            self.cause_key = rows[self.row].cause_key
+        return self.cause_key
+
+
+def _cause_of_broken_export(context: Context, objects: list[Object]) -> str:
+    target = active_target(context)
+    for group in findings.groups_of(auditing.audit(objects)):
+        if any(each.target == target and each.kind == "BREAKS_ON_EXPORT" for each in group.faults):
+            (hint,) = advice.advise([group])
+            if not hint.can_repair:
+                raise RotationError(f"No safe cure for {quoted(group.cause.culprit)}. {hint.text}")
+            return group.key
+    raise RotationError("The audit finds nothing that an export would lose on this frame")
+
+
+def _audit_again(repaired: list[Object], coverage: listing.Coverage) -> None:
+    scene = current_scene()
+    objects = with_carriers(list(dict.fromkeys([*listing.audited_objects(), *repaired])))
+    found = auditing.audit(
+        objects,
+        mirror=settings_of(scene).mirror,
+        frames=auditing.scene_frames(scene) if coverage.frame_range else None,
+    )
+    listing.show_findings(objects, found, coverage, after_repair=True)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Generator
 
+import bpy
 from bpy.types import Context, Event, Operator
 
 from ..properties import audit_list
@@ -34,6 +35,7 @@ class SteppedOperator(Operator):
         if status == {"RUNNING_MODAL"}:
             self._timer = window_manager().event_timer_add(0.001, window=context.window)
             window_manager().modal_handler_add(self)
+        _pop_up_the_list(context, status)
         return status
 
     def modal(self, context: Context, event: Event) -> Status:
@@ -47,6 +49,7 @@ class SteppedOperator(Operator):
         finally:
             if status != {"RUNNING_MODAL"}:
                 self.cancel(context)
+        _pop_up_the_list(context, status)
         return status
 
     def cancel(self, context: Context) -> None:
@@ -66,6 +69,13 @@ class SteppedOperator(Operator):
         # The panel takes a progress of zero to mean that nothing is running.
         _show_progress(context, max(done, 1e-3), f"{self.task}: {done:.0%}. Esc cancels")
         return {"RUNNING_MODAL"}
+
+
+def _pop_up_the_list(context: Context, status: Status) -> None:
+    """Shows the result at the cursor, unless the operator was started from the sidebar."""
+    is_in_sidebar = context.region is not None and context.region.type == "UI"
+    if status == {"FINISHED"} and not is_in_sidebar and not bpy.app.background:
+        bpy.ops.wm.call_panel(name="QUATERNION_TOOLS_PT_audit_popup")
 
 
 def _show_progress(context: Context, done: float, text: str | None) -> None:

@@ -1,20 +1,25 @@
-"""The Audit panel, and its list of causes with what each affects."""
+"""The Audit panel, with the list that Audit and Check Export share."""
 
 from fnmatch import fnmatch
 
 import numpy as np
-from bpy.types import Context, UILayout, UIList
+from bpy.types import Context, Panel, UILayout, UIList
 
 from ..properties import audit_list, settings_of
 from ..properties.audit_state import AuditResult, AuditRow
 from ..scene.auditing import hierarchy
 from ..scene.context import current_scene
-from ..scene.targets import find_target, why_unselectable
 from . import listing
-from .widgets import Icon, ToolPanel, button, paragraph
+from .widgets import POPUP_UNITS, Icon, SidebarPanel, button, layout_of, paragraph
 
-_ICONS: dict[str, Icon] = {"ERROR": "CANCEL", "WARNING": "ERROR", "NOTE": "INFO"}
-_ROWS = 6
+_ICONS: dict[str, Icon] = {
+    "ERROR": "ERROR",  # It is drawn in red.
+    "WARNING": "ERROR",
+    "NOTE": "INFO",
+    "REMINDER": "EXPORT",
+    "REPAIRED": "CHECKMARK",
+}
+_REPAIR, _SHOW = "quaternion_tools.repair", "quaternion_tools.show_finding"
 
 
 class QUATERNION_TOOLS_UL_findings(UIList):
@@ -22,117 +27,124 @@ class QUATERNION_TOOLS_UL_findings(UIList):
         self,
         context: Context,
         layout: UILayout,
-        data: AuditResult,
+        result: AuditResult,
         row: AuditRow,
         icon: int,
         holder: AuditResult,
         name: str,
+        index: int,
     ) -> None:
-        """The sidebar is too narrow for a name and its fault side by side."""
-        line, cause = layout.row(align=True), data.rows[row.cause_row]
-        if row.cause_key:
-            line.label(text=row.name, icon=_ICONS[row.severity], translate=False)
-            if row.can_repair:
-                line.emboss = "NORMAL"
-                button(
-                    line,
-                    "quaternion_tools.repair",
-                    "",
-                    "MODIFIER",
-                    from_list=True,
-                    row=row.cause_row,
-                )
-        elif row.effect and cause.affected:
-            arrow: Icon = "DISCLOSURE_TRI_DOWN" if cause.is_open else "DISCLOSURE_TRI_RIGHT"
-            line.prop(cause, "is_open", text="", icon=arrow, emboss=False)
-            line.label(text=row.effect)
-        elif row.effect:
-            line.label(text=row.effect, icon="BLANK1")
-        else:
-            line.separator(factor=3)
-            kind: Icon = "BONE_DATA" if row.bone_name else "OBJECT_DATA"
-            line.label(text=row.name, icon=kind, translate=False)
+        line = layout.row(align=True)
+        mark = line.row(align=True)
+        mark.alert = row.severity == "ERROR"
+        mark.label(icon=_ICONS[row.severity] if row.is_heading else "BLANK1")
+        line.label(text=f"{row.name} +{row.others}" if row.others else row.name, translate=False)
+        if row.effect:
+            effect = line.row(align=True)
+            effect.alignment = "RIGHT"
+            effect.label(text=row.effect, translate=False)
+        if row.others:
+            arrow: Icon = "DOWNARROW_HLT" if row.is_open else "RIGHTARROW"
+            line.prop(row, "is_open", text="", icon=arrow, emboss=False)
+        if row.can_repair:
+            line.separator()
+            line.emboss = "NORMAL"
+            button(line, _REPAIR, "", "MODIFIER", from_list=True, row=index)
 
     def draw_filter(self, context: Context, layout: UILayout) -> None:
-        """Sorting would part a cause from its rows."""
+        """There is no sorting, which would part a heading from its rows."""
         layout.prop(self, "filter_name", text="", icon="VIEWZOOM")
 
     def filter_items(  # type: ignore[override]
-        self, context: Context, data: AuditResult, name: str
+        self, context: Context, result: AuditResult, name: str
     ) -> tuple[list[int], list[int]]:
-        rows, shown = data.rows, self.bitflag_filter_item
-        if data.scene_uid != current_scene().session_uid:
-            return [0] * len(rows), []
+        rows, shown = result.rows, self.bitflag_filter_item
         if self.filter_name:
             pattern = f"*{self.filter_name.lower()}*"
             return [shown * fnmatch(row.name.lower(), pattern) for row in rows], []
-        causes = hierarchy.read_all(rows, "cause_row", np.int32)
-        is_shown = hierarchy.read_all(rows, "is_open", np.bool_)[causes] | (
-            np.arange(len(rows)) - causes < 2
-        )
-        return (is_shown * shown).tolist(), []
+        is_heading = hierarchy.read_all(rows, "is_heading", np.bool_)
+        is_open = hierarchy.read_all(rows, "is_open", np.bool_)
+        is_under_an_open_one = is_open[is_heading][is_heading.cumsum() - 1]
+        return ((is_heading | is_under_an_open_one) * shown).tolist(), []
 
 
-class QUATERNION_TOOLS_PT_audit(ToolPanel):
+class QUATERNION_TOOLS_PT_audit(SidebarPanel):
     bl_label = "Audit"
+    help_page = "audit"
 
     def draw(self, context: Context) -> None:
-        layout, result = self.layout, audit_list()
-        options = layout.column(align=True)
-        options.row(align=True).prop(settings_of(current_scene()), "audit_scope", expand=True)
-        options.row(align=True).prop(result, "frames", expand=True)
-        row = listing.active_row()
+        layout, result = self.layout.column(), audit_list()
+        options = layout.split(factor=0.35, align=True)
+        options.prop(settings_of(current_scene()), "audit_scope", text="")
+        options = options.split(factor=0.66, align=True)
+        options.prop(result, "frames", text="")
+        options.prop(result, "clips", toggle=True)
         buttons = layout.row(align=True)
+        buttons.scale_y = 1.25
         if result.progress:
             buttons.progress(factor=result.progress, text="Esc cancels")
         else:
-            buttons.operator("quaternion_tools.audit", text="Audit", icon="VIEWZOOM")
-            repair = buttons.row(align=True)
-            repair.enabled = bool(row) and bool(
-                hierarchy.read_all(result.rows, "can_repair", np.bool_).any()
-            )
-            repair.operator("quaternion_tools.repair", text="Repair All").from_list = True
-        paragraph(layout, context, *_status(context, result), lines=2)
-        layout.template_list(
-            "QUATERNION_TOOLS_UL_findings", "", result, "rows", result, "active",
-            rows=_ROWS, maxrows=_ROWS,
-        )  # fmt: skip
-        _draw_buttons(layout.row(align=True), row)
-        _draw_details(layout.box(), context, result, row)
+            button(buttons, "quaternion_tools.audit", "Audit")
+        layout.prop(result, "filepath", text="", placeholder="glTF file to check (optional)")
+        _draw_result(layout, context)
 
 
-def _status(context: Context, result: AuditResult) -> tuple[str, Icon]:
-    if result.scene_uid != current_scene().session_uid:
-        return "Finds what a glTF or FBX export will move", "INFO"
-    if result.is_stale or result.span != listing.span_in_words(
-        current_scene(), result.covers_range
-    ):
-        return "Out of date, as the scene has changed. Audit again", "FILE_REFRESH"
-    if result.active >= 0 and (row := listing.active_row()):
-        target = find_target(current_scene(), row.object_uid, row.bone_name)
-        if obstacle := why_unselectable(context, target):
-            return f'"{row.name}" {obstacle}', "RESTRICT_SELECT_ON"
-    return result.summary, _ICONS[result.rows[0].severity] if result.rows else "CHECKMARK"
+class QUATERNION_TOOLS_PT_audit_popup(Panel):
+    """Shows the list when a menu or a search has run the audit, as the sidebar may be closed."""
+
+    bl_label = "Audit"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "WINDOW"
+    bl_ui_units_x = POPUP_UNITS
+
+    def draw(self, context: Context) -> None:
+        _draw_result(layout_of(self).column(), context)
 
 
-def _draw_buttons(layout: UILayout, row: AuditRow | None) -> None:
-    layout.operator("quaternion_tools.show_finding", text="View").way = "VIEW"
-    layout.operator("quaternion_tools.show_finding", text="Cause").way = "CAUSE"
-    last = layout.row(align=True)
-    last.enabled = bool(row and row.has_scene_frame)
-    text = f"At {row.frame}" if row and last.enabled else "Frame"
-    last.operator("quaternion_tools.show_finding", text=text).way = "FRAME"
-
-
-def _draw_details(
-    layout: UILayout, context: Context, result: AuditResult, row: AuditRow | None
-) -> None:
-    """Always two paragraphs. With nothing in the list, they hold the reminders."""
-    if row:
-        paragraph(layout, context, row.cause, lines=4)
-        paragraph(layout, context, row.advice, "LIGHT", lines=4)
+def _draw_result(layout: UILayout, context: Context) -> None:
+    result = audit_list()
+    paragraph(layout, context, *_status(result), lines=3 if listing.has_list() else 2)
+    if (row := listing.active_row()) is None:
         return
-    reminder = result.reminder if result.scene_uid == current_scene().session_uid else ""
-    first, _, second = reminder.partition("\n")
-    for text in (first, second):
-        paragraph(layout, context, text, "INFO" if text else "NONE", lines=4)
+    lines = max(result.list_lines, 2)
+    layout.template_list(
+        "QUATERNION_TOOLS_UL_findings", str(lines), result, "rows", result, "active",
+        rows=lines, maxrows=lines,
+    )  # fmt: skip
+    _draw_buttons(layout.column(align=True), result, row)
+    details = layout.box()
+    paragraph(details, context, row.cause, lines=result.cause_lines)
+    paragraph(
+        details, context, row.advice, "LIGHT" if row.advice else "NONE", lines=result.advice_lines
+    )
+
+
+def _status(result: AuditResult) -> tuple[str, Icon]:
+    if not listing.has_list():
+        return "Audit predicts what an export will move. Check Export measures it", "NONE"
+    if listing.is_out_of_date():
+        again = "Audit" if result.is_audit else "Check"
+        return f"The scene has changed, so this is out of date. {again} again", "FILE_REFRESH"
+    return result.summary, "NONE"
+
+
+def _draw_buttons(layout: UILayout, result: AuditResult, row: AuditRow) -> None:
+    line = layout.row(align=True)
+    button(_enabled(line, row.object_uid), _SHOW, "View", way="VIEW")
+    button(_enabled(line, row.culprit_uid), _SHOW, "Select Cause", way="CAUSE")
+    icon: Icon = "GHOST_ENABLED" if result.show_ghost else "GHOST_DISABLED"
+    line.prop(result, "show_ghost", text="", icon=icon)
+    line = layout.row(align=True)
+    text = f"Go to Frame {row.frame}" if row.has_scene_frame else "Go to Frame"
+    button(_enabled(line, row.has_scene_frame), _SHOW, text, way="FRAME")
+    # Repair All audits again first, so it may find work that an old list does not show.
+    has_work = (
+        listing.is_out_of_date() or hierarchy.read_all(result.rows, "by_repair_all", np.bool_).any()
+    )
+    button(_enabled(line, result.is_audit and has_work), _REPAIR, "Repair All", from_list=True)
+
+
+def _enabled(layout: UILayout, condition: object) -> UILayout:
+    part = layout.row(align=True)
+    part.enabled = bool(condition)
+    return part

@@ -5,7 +5,7 @@ from bpy.types import Context, Menu
 from ..properties import settings_of
 from ..scene.context import current_scene
 from .clipboard import draw_buttons
-from .widgets import layout_of
+from .widgets import button, layout_of
 
 _POSES = "Poses (.txt, .csv, .json)"
 
@@ -32,7 +32,7 @@ class QUATERNION_TOOLS_MT_tools(Menu):
             layout.operator("quaternion_tools.remove_orientations")
             layout.separator()
         layout.prop(context.window_manager, "quaternion_tools_overlay")
-        layout.operator_menu_enum("quaternion_tools.help", "page", text="Help", icon="HELP")
+        button(layout, "quaternion_tools.help", "Help", "HELP", page="guide")
 
 
 def _tools(menu: Menu, context: Context) -> None:

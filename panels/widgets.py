@@ -16,7 +16,7 @@ from bpy.types import Context, Menu, Operator, Panel, PoseBone, UILayout
 from ..core import RotationError
 from ..properties import settings_of
 from ..scene import inspection, matrices
-from ..scene.context import current_scene, preferences
+from ..scene.context import current_scene, preferences, window_manager
 from ..scene.targets import Target, active_target, owner_of
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ LINE_HEIGHT = 0.8  # The height of a line of text, as a share of a button's heig
 
 # How many pixels of the sidebar's width go to its tabs, a panel's margins and an icon.
 _TABS, _MARGINS, _ICON = 20, 52, 22
+POPUP_UNITS = 14  # The width of a popup, in Blender's units of 20 pixels.
 _MORE = "… more"
 
 
@@ -119,6 +120,23 @@ def degrees(radians: float | None) -> str:
     return BLANK if radians is None else f"{number(math.degrees(radians), 2)}°"
 
 
+def length(distance: float) -> str:
+    """In the scene's units, to two digits."""
+    units = current_scene().unit_settings
+    if units.system == "NONE":
+        return f"{distance:.2g} units"
+    return bpy.utils.units.to_string(
+        units.system, "LENGTH", distance * units.scale_length, precision=2
+    )
+
+
+def redraw_viewports() -> None:
+    for window in window_manager().windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
+
+
 def target_label(layout: UILayout, target: Target) -> None:
     if isinstance(target, PoseBone):
         name = f"{owner_of(target).name} > {target.name}"
@@ -173,7 +191,8 @@ def paragraph(
 def _sidebar_width(context: Context) -> float:
     """The width in the layout's own pixels, of which there are fewer when the user zooms in."""
     region = context.region
-    assert region is not None
+    if region is None or region.type != "UI":
+        return (POPUP_UNITS * 20 + _TABS) * preferences().system.ui_scale
     right = region.width - _TABS * preferences().system.ui_scale
     return region.view2d.region_to_view(right, 0)[0] - region.view2d.region_to_view(0, 0)[0]
 

@@ -24,6 +24,12 @@ def show_overlay(owner: object, is_wanted: bool) -> None:
     overlay.show(is_wanted)
 
 
+def redraw(owner: object, context: "Context") -> None:
+    from ..panels.widgets import redraw_viewports
+
+    redraw_viewports()
+
+
 def select_finding(result: "AuditResult", context: "Context") -> None:
     import bpy
 
@@ -31,9 +37,10 @@ def select_finding(result: "AuditResult", context: "Context") -> None:
     from ..scene.targets import find_target, select_only, why_unselectable
 
     if 0 <= result.active < len(result.rows):
+        redraw(result, context)  # The ghost follows the selected row.
         row = result.rows[result.active]
         target = find_target(current_scene(), row.object_uid, row.bone_name)
-        if target and not why_unselectable(context, target):  # Otherwise the panel says why.
+        if target and not why_unselectable(context, target):
             select_only(context, target)
             # Without an undo step, a later redo panel would restore the old selection.
             bpy.ops.ed.undo_push(message="Select Finding")

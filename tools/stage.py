@@ -61,7 +61,7 @@ def open_sidebar() -> Iterator[None]:
 
 def panels(module: str = MODULE) -> list[Any]:
     classes = sys.modules[f"{module}.panels"]._CLASSES
-    return [each for each in classes if issubclass(each, bpy.types.Panel)]
+    return [each for each in classes if getattr(each, "bl_region_type", "") == "UI"]
 
 
 def unfold(*labels: str, module: str = MODULE) -> None:

@@ -101,21 +101,3 @@ def test_perspective_comes_back_after_spawning():
     stage.event("MIDDLEMOUSE", "RELEASE")
     yield from settle()
     assert view.view_perspective == "PERSP"
-
-
-def test_help_opens_the_installed_manual_in_one_window_and_is_not_saved():
-    windows = bpy.context.window_manager.windows
-    for page, title in (("sidebar", "# Sidebar"), ("README", "# Quaternion Tools")) * 2:
-        with stage.in_viewport():
-            ops.help(page=page)
-        yield from settle()
-        text = windows[1].screen.areas[0].spaces.active.text.as_string()
-        assert text.startswith(title) and ".png" not in text and ".md)" not in text, text
-    assert (len(windows), len(bpy.data.texts)) == (2, 2)
-    with bpy.context.temp_override(window=windows[1]):
-        bpy.ops.wm.window_close()
-    yield from settle()
-    bpy.ops.wm.save_as_mainfile(filepath=(path := f"{bpy.app.tempdir}/saved.blend"))
-    bpy.ops.wm.open_mainfile(filepath=path)
-    yield from settle()
-    assert not bpy.data.texts

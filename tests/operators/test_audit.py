@@ -8,15 +8,15 @@ class AuditOperator(BlenderTest):
     def test_a_row_selects_its_target_even_after_renaming_and_deleting(self):
         rig, bone = add_rig("bone")
         bone.scale.z, cube = 0, add(scale=(-1, 1, 1))
-        self.assertIn("2 findings", run(ops.audit))
+        self.assertIn("1 error, 1 note in 2 objects", run(ops.audit))
         result = bpy.context.window_manager.quaternion_tools_audit
         rig.name, cube.name = "Object", "Other"
         result.active = 0
         self.assertEqual(bpy.context.selected_pose_bones, [bone])
-        result.active = 2
+        result.active = 1
         self.assertEqual((bpy.context.selected_objects, bpy.context.mode), ([cube], "OBJECT"))
         bpy.data.objects.remove(cube)
-        result.active = 2
+        result.active = 1
         self.assertEqual(bpy.context.selected_objects, [])
 
     def test_a_click_is_an_undo_step_and_works_from_a_disabled_rig(self):
@@ -34,13 +34,13 @@ class AuditOperator(BlenderTest):
     def test_selection_and_a_clean_result(self):
         add(scale=(-1, 1, 1))
         select(add())
-        self.assertIn("Clean", run(ops.audit, scope="SELECTED"))
+        self.assertIn("Nothing found", run(ops.audit, scope="SELECTED"))
 
     def test_scripts_get_the_current_frame_unless_they_ask(self):
         key(add(), "scale", {9: (1, -1, 1), 1: (1, 1, 1)})
         set_range(1, 9)
-        self.assertIn("Clean on frame 1", run(ops.audit))
-        self.assertIn("on frames 1 to 9, causing 1 finding", run(ops.audit, frames="RANGE"))
+        self.assertIn("Nothing found in 1 object on frame 1", run(ops.audit))
+        self.assertIn("1 note in 1 object on frames 1 to 9", run(ops.audit, frames="RANGE"))
 
     def test_a_hidden_row_keeps_the_selection_and_says_why(self):
         add("Hidden", scale=(1, 1, 0))
@@ -48,8 +48,7 @@ class AuditOperator(BlenderTest):
         bpy.data.objects["Hidden"].hide_set(True)
         ops.audit()
         bpy.context.window_manager.quaternion_tools_audit.active = 0
-        with self.fails('"Hidden" is hidden'):
-            ops.show_finding(way="VIEW")
+        self.assertIn('Info: "Hidden" is hidden', run(ops.show_finding, way="VIEW"))
         self.assertEqual(bpy.context.selected_objects, [cube])
 
     def test_going_to_the_cause_and_the_frame(self):
@@ -57,7 +56,7 @@ class AuditOperator(BlenderTest):
         child = add("Child", degrees=(0, 0, 40), parent=parent)
         set_range(1, 9)
         ops.audit(frames="RANGE")
-        bpy.context.window_manager.quaternion_tools_audit.active = 2
+        bpy.context.window_manager.quaternion_tools_audit.active = 0
         self.assertEqual(bpy.context.selected_objects, [child])
         ops.show_finding(way="CAUSE")
         ops.show_finding(way="FRAME")
@@ -68,7 +67,7 @@ class AuditOperator(BlenderTest):
         rig, bone = add_rig("Bone")
         bone.rotation_quaternion = (2, 0, 0, 0)
         select(add("Lamp"))
-        self.assertIn('Clean in "Lamp" on', run(ops.audit, scope="SELECTED"))
+        self.assertIn('Nothing found in "Lamp" on', run(ops.audit, scope="SELECTED"))
         skin = select(add("Skin", bpy.data.meshes.new("Skin")))
         skin.modifiers.new("Armature", "ARMATURE").object = rig
         self.assertIn('1 warning in "Skin" and 1 other', run(ops.audit, scope="SELECTED"))
@@ -79,13 +78,13 @@ class AuditOperator(BlenderTest):
             key(bone, "rotation_quaternion", {7: (length, 0, 0, 0)})
         result = bpy.context.window_manager.quaternion_tools_audit
         ops.audit()
-        result.active = 2
+        result.active = 0
         ops.show_finding(way="CAUSE")
         self.assertEqual(bpy.context.active_pose_bone, grave)
-        self.assertTrue(result.rows[2].has_scene_frame)
+        self.assertTrue(result.rows[0].has_scene_frame)
         rig.animation_data.action.use_fake_user, rig.animation_data.action = True, None
         ops.audit()
-        self.assertEqual((result.rows[2].name, result.rows[2].has_scene_frame), ("Grave", False))
+        self.assertEqual((result.rows[0].name, result.rows[0].has_scene_frame), ("Grave", False))
 
     def test_the_list_goes_stale_on_an_edit_and_not_on_a_click(self):
         rig, bone = add_rig("bone")
@@ -100,7 +99,7 @@ class AuditOperator(BlenderTest):
             return result.is_stale
 
         set_range(1, 2)
-        for row in (0, 0, 2, 2):
+        for row in (0, 0, 1, 1):
             self.assertFalse(is_stale_after(lambda row=row: setattr(result, "active", row)))
         self.assertFalse(is_stale_after(lambda: bpy.context.scene.frame_set(2)))
         for change in (

@@ -36,10 +36,55 @@ class RepairOperator(BlenderTest):
             return [each.name for each in result.rows if each.can_repair]
 
         self.assertEqual(repairable(), ["Child", "Flat", "Other"])
-        ops.repair(from_list=True, row=2)
+        ops.repair(from_list=True, row=1)
         self.assertEqual(repairable(), ["Child", "Other"])
         ops.repair(from_list=True)
         self.assertEqual((repairable(), result.is_stale), ([], False))
+
+    def test_repair_all_audits_again_after_an_undo(self):
+        ctrl_p()
+        add_cube("Flat", scale=(1, 1, 0))
+        set_range(1, 2)
+        for scope in ("SCENE", "SELECTED"):
+            select(*bpy.data.objects)
+            bpy.ops.ed.undo_push()
+            ops.audit(scope=scope)
+            ops.repair("EXEC_DEFAULT", True, from_list=True, row=0)
+            self.assertEqual(list(findings()), ["Flat"])
+            bpy.ops.ed.undo()
+            ops.repair("EXEC_DEFAULT", True, from_list=True)
+            self.assertEqual(list(findings()), [])
+            bpy.ops.ed.undo()
+
+    def test_what_is_repaired_keeps_its_place_in_the_list(self):
+        for name in "ABC":
+            add_cube(name, scale=(1, 1, 0))
+        set_range(1, 2)
+        ops.audit()
+        rows = bpy.context.window_manager.quaternion_tools_audit.rows
+        for row, repaired in ((1, "B"), (2, "BC"), (0, "ABC")):
+            ops.repair(from_list=True, row=row)
+            self.assertEqual(
+                [(each.name, each.severity == "REPAIRED") for each in rows],
+                [(name, name in repaired) for name in "ABC"],
+            )
+
+    def test_a_selection_brings_its_parents_as_its_audit_does(self):
+        _, child = ctrl_p()
+        select(add_cube("Lid", parent=child))
+        set_range(1, 2)
+        self.assertIn("1 error", run(ops.audit, scope="SELECTED"))
+        ops.repair()
+        self.assertNotIn("error", run(ops.audit, scope="SELECTED"))
+
+    def test_the_first_panel_repairs_only_the_active_object(self):
+        _, child = ctrl_p()
+        select(child, add_cube("Flat", scale=(1, 1, 0)))
+        set_range(1, 2)
+        ops.repair(of_active=True)
+        self.assertEqual(list(findings()), ["Flat"])
+        with self.fails("finds nothing"):
+            ops.repair(of_active=True)
 
     def test_linked_data_is_left_alone(self):
         select(linked := self.link_from_library(add_cube(scale=(1, 1, 0))))
