@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .checks import (
     Floats,
+    as_numbers,
     as_unit_quaternions,
     as_vectors,
     check_batches_match,
@@ -45,11 +46,55 @@ def angle_between(a: ArrayLike, b: ArrayLike) -> Floats:
 
 def angle_between_units(a: Floats, b: Floats) -> Floats:
     """`angle_between` without its checks, for quaternions of length 1."""
-    # An arccosine would round small angles away. The part of the chord across `a` keeps them.
-    cosine = dot(a, b)
-    chord = b * np.copysign(1, cosine)[..., None] - a
-    across = chord - a * dot(a, chord)[..., None]
+    cosine, across = _parts_along_and_across(a, b)
     return 2 * np.arctan2(np.sqrt(dot(across, across)), np.abs(cosine))
+
+
+def _parts_along_and_across(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """The dot product, and the part of `b` or `-b`, whichever is nearer, that is square to `a`.
+
+    An arccosine would round small angles away. Working from the chord keeps them.
+    """
+    cosine = dot(a, b)
+    chord = b * np.where(cosine < 0, -1, 1)[..., None] - a
+    return cosine, chord - a * dot(a, chord)[..., None]
+
+
+def slerp(a: ArrayLike, b: ArrayLike, t: ArrayLike) -> Floats:
+    """Turn from one rotation to another the short way, about one axis and at constant speed.
+
+    Parameters
+    ----------
+    a, b : array_like, shape (..., 4)
+        Quaternions as (w, x, y, z), of any length but zero.
+    t : array_like, shape (...)
+        How far to go: 0 gives `a` and 1 gives `b`. Other numbers go on turning about the same
+        axis. The three batches broadcast.
+
+    Returns
+    -------
+    ndarray, shape (..., 4)
+        Unit quaternions. They start with the sign of `a` and never jump, so they may end at `-b`.
+        At an exact half turn both ways are as short, and the sign of `b` picks one.
+
+    Raises
+    ------
+    RotationError
+        If a quaternion is zero, a number is not finite, or the shapes are wrong or do not
+        broadcast.
+
+    Examples
+    --------
+    >>> core.slerp((1, 0, 0, 0), (0, 0, 0, 1), [0, 0.5]).round(4).tolist()
+    [[1.0, 0.0, 0.0, 0.0], [0.7071, 0.0, 0.0, 0.7071]]
+    """
+    a, b = as_unit_quaternions(a), as_unit_quaternions(b)
+    shares = as_vectors(as_numbers(t, "share t")[..., None], 1, "share t")
+    check_batches_match(a.shape[:-1], b.shape[:-1], shares.shape[:-1])
+    cosine, across = _parts_along_and_across(a, b)
+    sine = np.sqrt(dot(across, across))[..., None]
+    angles = shares.clip(-1e300, 1e300) * np.arctan2(sine, np.abs(cosine)[..., None])
+    return a * np.cos(angles) + across / np.where(sine == 0, 1, sine) * np.sin(angles) + 0.0
 
 
 def make_continuous(quaternions: ArrayLike) -> Floats:
