@@ -8,6 +8,7 @@ from ..core.words import counted, listed
 from ..scene.animation import BEST_EULER, conversion
 from ..scene.targets import selected_targets
 from .common import Status, poll_changeable, progress, report
+from .fix_flips import report_mended
 
 _NAMES = {"QUATERNION": "Quaternion (WXYZ)", "AXIS_ANGLE": "Axis Angle", BEST_EULER: "Best Euler"}
 _LABELS = {mode: _NAMES.get(mode, f"{mode} Euler") for mode in (*MODES, BEST_EULER)}
@@ -39,7 +40,8 @@ class QUATERNION_TOOLS_OT_convert(Operator):
     )
     tolerance: FloatProperty(
         name="Tolerance",
-        description="How far the orientation may stray at any time. Less needs more keys",
+        description="How far the orientation may stray at any time. Less needs more keys. "
+        "Keep My Keys adds none, and warns of a wider drift",
         subtype="ANGLE",
         default=math.radians(0.1),
         min=math.radians(0.001),
@@ -54,8 +56,8 @@ class QUATERNION_TOOLS_OT_convert(Operator):
     )
     fix_flips: BoolProperty(
         name="Fix Flips First",
-        description="Take the short way between quaternion keys of opposite sign. "
-        "Otherwise the long way round is baked in",
+        description="Take the short way between quaternion keys of opposite sign, and where an "
+        "Euler angle wraps round. Otherwise the long way round is baked in",
     )
 
     @classmethod
@@ -67,9 +69,7 @@ class QUATERNION_TOOLS_OT_convert(Operator):
         assert layout is not None
         layout.use_property_split, layout.use_property_decorate = True, False
         for name in ("mode", "keys", "tolerance", "unassigned_actions", "fix_flips"):
-            row = layout.row()
-            row.active = name != "tolerance" or self.keys == "FIT"
-            row.prop(self, name)
+            layout.prop(self, name)
 
     def execute(self, context: Context) -> Status:
         with progress(context, selected_targets(context)) as targets:
@@ -84,8 +84,12 @@ class QUATERNION_TOOLS_OT_convert(Operator):
         summary = self._summary(outcome, "bone" if context.mode == "POSE" else "object")
         if context.mode == "OBJECT" and any(each.pose for each in context.selected_objects):
             summary += ". For its bones, select them in Pose Mode"
-        report(self, summary, [f"Skipped {each}" for each in outcome.skipped] + outcome.warnings)
-        is_changed = outcome.converted or outcome.clips or outcome.fixed_flips
+        warnings = [f"Skipped {each}" for each in outcome.skipped] + outcome.warnings
+        if outcome.mended:
+            fixed, swings = report_mended(self, outcome.mended, [])
+            summary, warnings = f"{summary}. {fixed}", swings + warnings
+        report(self, summary, warnings)
+        is_changed = outcome.converted or outcome.clips or outcome.mended
         return {"CANCELLED" if outcome.skipped and not is_changed else "FINISHED"}
 
     def _summary(self, outcome: "conversion.ConversionReport", noun: str) -> str:
@@ -104,8 +108,6 @@ class QUATERNION_TOOLS_OT_convert(Operator):
             summary = "Nothing converted" if outcome.skipped else f"Already in {label} mode"
         if outcome.error is not None:
             summary += f": {self._accuracy(outcome, math.degrees(outcome.error))}"
-        if outcome.fixed_flips:
-            summary += f". Fixed {counted(outcome.fixed_flips, 'flip')}"
         return summary
 
     def _accuracy(self, outcome: "conversion.ConversionReport", degrees: float) -> str:

@@ -1,20 +1,21 @@
 """Changes the rotation mode of targets, and their actions with it. See docs/animation.md."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 from ...core import RotationError
 from ...core.modes import euler_order, nearest_values, quaternion_from_values
+from ...core.words import listed
 from ..channels import channels, unused_channels
-from ..clips.actions import Users, bag_users, scratch_bag
+from ..clips.actions import Users, bag_users, scratch_bag, trial_copies
 from ..clips.notes import write_notes
 from ..clips.ownership import Clips
-from ..clips.safety import check_convertible, check_rekeyable, rotation_readers
+from ..clips.safety import Readers, check_rekeyable
 from ..targets import Target, quoted
 from ..unkeyed import keeping_unkeyed
 from . import BEST_EULER, OWN_MODE
 from .conversion_plan import Plan, Planner, setting_aside
-from .flips import fix_flips
+from .flips import flips_in
+from .mending import fix_flips
 from .orders import best_order
 from .rekeying import Fitting
 from .report import ConversionReport
@@ -33,18 +34,15 @@ def convert(
     keep_keys: bool = False,
     flips_first: bool = False,
 ) -> ConversionReport:
-    """Everything is checked and fitted before the first change, flips aside.
+    """Everything is checked and fitted before the first change.
 
     A target that has the mode already gets its leftover keys converted: those on a channel that the
     mode ignores, in each clip that has no others for it. Pass `OWN_MODE` to do only that.
     """
     report, plans = ConversionReport(), []
-    with scratch_bag() as scratch:
+    with scratch_bag() as scratch, trial_copies() as trial_of:
         fitting = Fitting(tolerance, not keep_keys, scratch)
-        planner = Planner(Clips(), fitting)
-        if flips_first:
-            targets = list(targets)
-            _fix_flips(targets, mode, planner, report, unassigned=unassigned)
+        planner = Planner(Clips(), fitting, trial_of if flips_first else None)
         for target in targets:
             try:
                 wanted = target.rotation_mode if mode == OWN_MODE else mode
@@ -58,9 +56,19 @@ def convert(
         report.warnings.append(f"Unassigned actions left behind, as {reason}: {listing}")
     for plan in plans:
         report.add(plan, fitting)
+    if report.drifting:
+        report.warnings.append(
+            f"The drift is past the tolerance for {listed(report.drifting)}: "
+            "choose Keep the Motion to stay within it"
+        )
     if report.unlocked:
         report.warnings.append(f"Keys now turn locked axes: {', '.join(report.unlocked)}")
-    _carry_out(plans, planner.clips, bag_users() | spare.users, report)
+    if flips_first:
+        _fix_kept_keys(plans, planner, report, unassigned=unassigned)
+    users = bag_users()
+    for bag, candidates in spare.users.items():
+        users[bag] = users.get(bag, set()) | candidates
+    _carry_out(plans, planner.clips, users, report)
     return report
 
 
@@ -70,7 +78,7 @@ def set_aside_unused_keys(targets: Iterable[Target]) -> ConversionReport:
     Nothing moves. To bring leftover keys back to life instead, `convert` to `OWN_MODE` first.
     The report's `clips` are those that lost keys, and its warnings name the backups.
     """
-    report, clips, readers, plans = ConversionReport(), Clips(), rotation_readers(), []
+    report, clips, readers, plans = ConversionReport(), Clips(), Readers(), []
     for target in targets:
         bags, mode = clips.played(target), target.rotation_mode
         stale = [(bag, each) for bag in bags for each in clips.keyed(bag, unused_channels(target))]
@@ -86,31 +94,22 @@ def set_aside_unused_keys(targets: Iterable[Target]) -> ConversionReport:
     return report
 
 
-def _fix_flips(
-    targets: list[Target],
-    mode: str,
-    planner: Planner,
-    report: ConversionReport,
-    *,
-    unassigned: bool,
+def _fix_kept_keys(
+    plans: list[Plan], planner: Planner, report: ConversionReport, *, unassigned: bool
 ) -> None:
-    clips, found = planner.clips, []
-    for target in targets:
-        played = clips.played(target)
-        with suppress(RotationError):  # Planning raises it again, and reports the reason.
-            if mode != target.rotation_mode:
-                check_convertible(target, mode, played, planner.readers)
-            bags = [
-                source.bag
-                for bag in played + (clips.owned(target) if unassigned else [])
-                for source in clips.sources(
-                    target, bag, leftovers=bag not in played or mode == target.rotation_mode
-                )
-                if source.channel.mode == "QUATERNION"
-            ]
-            found.append((target, bags))
-    report.fixed_flips, skipped = fix_flips(found)
-    report.warnings += [f"Flips were not fixed for {each}" for each in skipped]
+    """Keys that are in the right mode already are not replaced, so they are mended in place."""
+    clips = planner.clips
+    found = [
+        flips
+        for plan in plans
+        for bag in (clips.all_of if unassigned else clips.played)(plan.target)
+        for source in clips.sources(plan.target, bag, leftovers=True, mode=plan.mode)
+        if source.channel.mode == plan.mode and (plan.mode == plan.old_mode or bag in clips.spare)
+        for flips in flips_in(bag, source.channel)
+    ]
+    fixed = fix_flips(found, planner.readers, smooths=True)
+    report.mended += fixed.mended
+    report.warnings += [f"Flips were not fixed for {each}" for each in fixed.skipped]
 
 
 def _carry_out(plans: list[Plan], clips: Clips, users: Users, report: ConversionReport) -> None:

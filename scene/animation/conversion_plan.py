@@ -1,6 +1,6 @@
 """Works out all that converting a target would write, and changes nothing."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 import bpy
@@ -17,14 +17,17 @@ from ..clips.actions import Bag, curves_at
 from ..clips.nla import unkeyed_values
 from ..clips.ownership import Clips, Source, played_span, still_values
 from ..clips.safety import (
+    Readers,
     check_convertible,
     check_curves,
     check_rekeyable,
     check_stack_convertible,
+    check_unlocked,
     has_keyed_mode,
-    rotation_readers,
 )
 from ..targets import Target, check_editable
+from .flips import Flips, flips_in
+from .mending import check_shape, mend
 from .new_keys import NewKeys
 from .rekeying import Fitting, Rekeyer
 
@@ -47,6 +50,8 @@ class Replacement(Edit):
 
     new: Channel
     rekeyed: NewKeys
+    flips: list[Flips]  # Those of the old keys.
+    why_unmended: str | None  # If the flips were mended first, this is None.
 
 
 @dataclass(eq=False)
@@ -78,8 +83,12 @@ def setting_aside(bag: Bag, channel: Channel) -> Edit:
 class Planner:
     """Makes plans. Its methods raise `RotationError` if the motion cannot be kept."""
 
-    def __init__(self, clips: Clips, fitting: Fitting) -> None:
-        self.clips, self.fitting, self.readers = clips, fitting, rotation_readers()
+    def __init__(
+        self, clips: Clips, fitting: Fitting, trial_of: Callable[[Bag], Bag] | None = None
+    ) -> None:
+        """With `trial_of`, it fixes flips first, in the copy of a clip that this function gives."""
+        self._trial_of = trial_of
+        self.clips, self.fitting, self.readers = clips, fitting, Readers()
         self._fits: dict[Hashable, NewKeys] = {}  # Objects that share a clip share the work.
 
     def plan(self, target: Target, mode: str, *, leftovers: bool) -> Plan:
@@ -132,7 +141,9 @@ class Planner:
         if not new.exists:
             raise RotationError("its delta rotation has keys, and axis-angle has no delta")
         check_curves(bag, curves_at(bag, old.path))
-        curves, players = source.curves(), self.clips.players(plan.target, bag)
+        flips = flips_in(bag, old)
+        mended, why_unmended = self._mended(source, flips)
+        curves, players = mended.curves(), self.clips.players(plan.target, bag)
         check_stack_convertible(old, new.mode, folds_delta=delta is not None)
         unkeyed = unkeyed_values(old, still_values(old))
         if players and all(isinstance(player, bpy.types.Constraint) for player in players):
@@ -142,9 +153,27 @@ class Planner:
         signature = (old.path, old.mode, new.mode, *fixed, *(() if delta is None else delta))
         fitting, span = self._share_of_tolerance(plan.target, bag), played_span(players)
         if (key := (bag, signature, fitting, span)) not in self._fits:
-            rekeyer = Rekeyer(curves, source.motion(unkeyed, delta), new.mode, fitting)
+            rekeyer = Rekeyer(curves, mended.motion(unkeyed, delta), new.mode, fitting)
             self._fits[key] = rekeyer.rekey(span)
-        return Replacement(source, signature, new, self._fits[key])
+        return Replacement(source, signature, new, self._fits[key], flips, why_unmended)
+
+    def _mended(self, source: Source, found: list[Flips]) -> tuple[Source, str | None]:
+        """The keys to convert, and the reason if they are not those of a copy without flips.
+
+        The clip itself stays as it is, as the target may yet be skipped or share it with others.
+        """
+        if not found or not self._trial_of:
+            return source, ""
+        try:
+            for flips in found:
+                check_unlocked(flips.channel, flips.curves)
+                check_shape(flips)
+        except RotationError as error:
+            return source, str(error)
+        trial = self._trial_of(source.bag)
+        for flips in flips_in(trial, source.channel):
+            mend(flips, smooths=True)
+        return source._replace(bag=trial), None
 
     def _share_of_tolerance(self, target: Target, bag: Bag) -> Fitting:
         """The errors of a keyed rotation and a keyed delta add up."""

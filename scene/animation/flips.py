@@ -1,145 +1,170 @@
-"""Finds and mends neighbouring quaternion keys that take the long way round."""
+"""Finds neighbouring keys between which a rotation takes the long way round.
 
-from collections.abc import Iterable, Iterator
+Between quaternion keys of opposite sign that is a *sign flip*. In an Euler angle that leaps by a
+whole turn, as from +180° to -180°, it is a *wrap*. See mending.py for the cure of both.
+"""
+
+import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from bpy.types import FCurve
 
-from ...core import RotationError
-from ...core.checks import Floats, dot
-from ...core.keys.fitting import LINEAR
+from ...core.checks import Bools, Floats, dot
+from ...core.euler import EULER_ORDERS
+from ...core.keys.fitting import CONSTANT
 from ...core.keys.sampling import key_gap, keyable
-from ...core.quaternion import continuous_signs
+from ...core.words import listed
 from ..channels import Channel, channels
-from ..clips.actions import Bag, curves_at, empty_curve
-from ..clips.curves import (
-    POINTS,
-    Curves,
-    add_keys,
-    cycles_of,
-    evaluate,
-    group_name,
-    read_numbers,
-    read_points,
-    write_points,
-)
-from ..clips.safety import Readers, check_key_edit, rotation_readers
+from ..clips.actions import Bag, curves_at, is_muted
+from ..clips.blends import ACCIDENT, LONG_WAY, angles_travelled
+from ..clips.curves import Curves, evaluate, read_numbers, read_points
 from ..targets import Target, quoted
-from ..unkeyed import keeping_unkeyed
+from . import mending
 
-# A step within a degree of a half turn is meant to go the way it goes. This is its dot product.
-_HALF_TURN_SLACK = np.sin(np.radians(0.5)) + 1e-6
+_NEXT_FRAME = 1.5  # Keys that were baked at another frame rate lie a little over a frame apart.
+_ON_TWOS = 2.01
+_WRAP_SLACK = math.pi / 2  # A wrap may miss a whole number of turns by this much.
+_ROUNDING = math.radians(1)
+
+
+class Step(NamedTuple):
+    """The long way from one key to the next."""
+
+    start: float  # The frame of the key that it leaves.
+    frame: float  # The frame of the key that it reaches.
+    angle: float  # How far it turns, in radians.
+    is_accident: bool  # If this is false, it may be a wide swing that the animator meant.
+    shows: bool  # It does not show if the keys are stepped or muted.
 
 
 class Flips(NamedTuple):
+    """The long steps of one quaternion, or of one Euler angle, in one clip."""
+
     bag: Bag
     channel: Channel
     curves: Curves
-    times: Floats  # Of all keys.
-    values: Floats
-    signs: Floats
+    steps: list[Step]
+    spares_others: bool = False  # True once `only` has left out a step.
+
+    @property
+    def is_wrap(self) -> bool:
+        return self.channel.mode in EULER_ORDERS
 
     @property
     def frames(self) -> Floats:
-        """Of the keys that are reached the long way."""
-        return self.times[1:][np.diff(self.signs) != 0]
+        return np.array([step.frame for step in self.steps])
+
+    @property
+    def axis(self) -> str:
+        """X, Y or Z for wraps, and nothing for a quaternion."""
+        return "XYZ"[min(self.curves)] if self.is_wrap else ""
+
+    def only(self, is_chosen: Callable[[Step], bool]) -> "Flips":
+        steps = list(filter(is_chosen, self.steps))
+        return self._replace(steps=steps, spares_others=self.spares_others or steps != self.steps)
+
+    def in_words(self, most: int = 50) -> str:
+        """For example: bone "Arm" in "Wave", at frame 21 (340°)."""
+        steps = [f"{step.frame:g} ({math.degrees(step.angle):.0f}°)" for step in self.steps]
+        angle = f"the {self.axis} angle of " if self.is_wrap else ""
+        return (
+            f'{angle}{quoted(self.channel.target)} in "{self.bag.id_data.name}", '
+            f"at {'frames' if len(steps) > 1 else 'frame'} {listed(steps, most)}"
+        )
 
 
 def find_flips(target: Target, bags: list[Bag]) -> Iterator[Flips]:
-    """The quaternion curves with a step of more than 181°, whatever the target's mode."""
+    """The sign flips in the target's quaternion keys, whatever its rotation mode."""
     for channel in channels(target, "QUATERNION"):
         for bag in bags:
-            if (flips := _flips_in(bag, channel)) and len(flips.frames):
-                yield flips
+            yield from flips_in(bag, channel)
 
 
-def check_mendable(flips: Flips, readers: Readers | None = None) -> None:
-    """Raises `RotationError` with the reason why `mend` must not be called."""
-    check_key_edit(flips.channel, flips.bag, readers or {}, signs_only=True)
-    for modifier in filter(None, map(cycles_of, flips.curves.values())):
-        repeats = (modifier.mode_before, modifier.mode_after)
-        if "REPEAT_OFFSET" in repeats and flips.signs[-1] < 0:
-            raise RotationError("it repeats with offset, which negating its last key would change")
+def find_wraps(target: Target, bags: list[Bag]) -> Iterator[Flips]:
+    """The wraps in the Euler keys that the target plays."""
+    for channel in channels(target) if target.rotation_mode in EULER_ORDERS else ():
+        for bag in bags:
+            yield from flips_in(bag, channel)
 
 
-def check_signs_unused(target: Target, flips: Flips, readers: Readers) -> None:
-    check_mendable(flips, readers)
+def flips_in(bag: Bag, channel: Channel) -> list[Flips]:
+    """The sign flips or the wraps of one property, as its mode has it."""
+    curves = curves_at(bag, channel.path)
+    found = []
+    if channel.mode in EULER_ORDERS:
+        found = [Flips(bag, channel, {i: curve}, _wraps(curve)) for i, curve in curves.items()]
+    elif channel.mode == "QUATERNION" and curves:
+        found = [Flips(bag, channel, curves, _sign_flips(curves, channel.read()))]
+    return [flips for flips in found if flips.steps]
 
 
-def mend(flips: Flips) -> None:
-    """Negate the keys, for all users of the action. Call it within `keeping_unkeyed`.
-
-    A quaternion changes sign as a whole, so each component gets a key wherever one has.
-    """
-    for index, values in enumerate(flips.values.T):
-        curve = flips.curves.get(index)
-        if curve is None:
-            if not values.any():
-                continue
-            model = next(iter(flips.curves.values()))
-            curve = empty_curve(flips.bag, flips.channel.path, index, group_name(flips.curves))
-            curve.mute = model.mute
-            add_keys(curve, flips.times, values, interpolation=LINEAR)
-        else:
-            _key_at(curve, flips.times, values)
-        signs = np.sign(np.interp(read_points(curve)[:, 0], flips.times, flips.signs))
-        for name in POINTS:
-            points = read_points(curve, name)
-            write_points(curve, name, points[:, 0], points[:, 1] * signs + 0.0)
-        curve.keyframe_points.handles_recalc()  # `update` would merge keys that share a frame.
-    flips.bag.id_data.update_tag()
+def check_mendable(flips: Flips, readers: "mending.Readers") -> None:  # Alias, to go.
+    mending.check_mendable(flips, readers)
 
 
-def fix_flips(clips: Iterable[tuple[Target, list[Bag]]]) -> tuple[int, list[str]]:
-    """Mend each target's flips in its bags. Returns their number, and what was skipped and why."""
-    found, skipped, readers = {}, [], rotation_readers()
-    for target, bags in clips:
-        for flips in find_flips(target, bags):
-            try:
-                check_mendable(flips, readers)
-                found[flips.bag, flips.channel.path] = flips  # Once, however many share it.
-            except RotationError as error:
-                skipped.append(f"{quoted(target)}: {error}")
-    if found:
-        with keeping_unkeyed():
-            for flips in found.values():
-                mend(flips)
-    return sum(len(flips.frames) for flips in found.values()), skipped
+def fix_flips(clips: list[tuple[Target, list[Bag]]]) -> tuple[int, list[str]]:  # Alias, to go.
+    found = [flips for target, bags in clips for flips in find_flips(target, bags)]
+    return mending.fix_flips(found, mending.Readers()).count, []
 
 
-def _flips_in(bag: Bag, channel: Channel) -> Flips | None:
-    if not (curves := curves_at(bag, channel.path)):
-        return None
-    own_times, unkeyed = [read_points(curve)[:, 0] for curve in curves.values()], channel.read()
+def are_baked(times: Floats) -> Bools:
+    """For each step between keys, whether it is in a run with a key on every frame."""
+    is_short = np.diff(times) < _NEXT_FRAME
+    beside = np.pad(is_short, 1)
+    return is_short & (beside[:-2] | beside[2:] | (len(is_short) == 1))
+
+
+def _sign_flips(curves: Curves, unkeyed: Floats) -> list[Step]:
+    own_times = [read_points(curve)[:, 0] for curve in curves.values()]
     times = np.unique(np.concatenate(own_times))
     times = times[keyable(times)]
     values = evaluate(curves, unkeyed, times)
-    steps = np.stack([values[:-1], values[1:]], axis=1)
+    starts, ends = values[:-1].copy(), values[1:].copy()
     # Keys that share a frame make a cut: one step ends on the first, the next starts on the last.
     if len(cuts := np.concatenate([own[:-1][np.diff(own) < 0.01] for own in own_times])):
-        starts, ends = np.isin(times[:-1], cuts), np.isin(times[1:], cuts)
-        steps[starts, 0] = evaluate(curves, unkeyed, (times + key_gap(times))[:-1][starts])
-        steps[ends, 1] = evaluate(curves, unkeyed, (times - key_gap(times))[1:][ends])
+        leaves, reaches = np.isin(times[:-1], cuts), np.isin(times[1:], cuts)
+        starts[leaves] = evaluate(curves, unkeyed, (times + key_gap(times))[:-1][leaves])
+        ends[reaches] = evaluate(curves, unkeyed, (times - key_gap(times))[1:][reaches])
+    if not (dot(starts, ends) < 0).any():
+        return []
+    angles = angles_travelled(starts, ends)
+    return _steps(curves, times, angles, angles > LONG_WAY, (angles >= ACCIDENT) | are_baked(times))
+
+
+def _wraps(curve: FCurve) -> list[Step]:
+    times, angles = read_points(curve).T
+    moves = angles[1:] - angles[:-1]
+    sizes = np.abs(moves)
+    if not (is_wrap := sizes > math.tau - _WRAP_SLACK).any():
+        return []
+    gaps, short_ways = np.diff(times), moves - math.tau * np.rint(moves / math.tau)
+    is_wrap &= np.abs(short_ways) < _WRAP_SLACK
+    is_sudden = gaps <= _ON_TWOS
+    # Over more frames, only angles within ±180° can have wrapped, and a full turn is meant.
+    is_within = np.abs(angles) <= math.pi + _ROUNDING
+    is_wrap &= is_sudden | (is_within[:-1] & is_within[1:] & (sizes < math.tau - _ROUNDING))
     with np.errstate(all="ignore"):
-        steps /= np.sqrt(dot(steps, steps))[..., None]
-    signs = np.ones(len(times))
-    signs[1:] = continuous_signs(steps, slack=_HALF_TURN_SLACK)[:, 1].cumprod()
-    return Flips(bag, channel, curves, times, values, signs)
+        speeds = moves / gaps
+        # These are the speeds of the steps before and after, as multiples of the step's own.
+        beside = np.array([np.append(np.nan, speeds[:-1]), np.append(speeds[1:], np.nan)]) / speeds
+        as_short = beside * moves / short_ways
+    # A propeller really turns that fast, but then it does so in a neighbouring step too.
+    is_wrap &= ~(beside >= 0.5).any(axis=0)
+    # A slow wrap is plain only if its short way carries on the steps around it, at their pace.
+    fits = (as_short > 1 / 3) & (as_short < 3) & (beside > -0.5)
+    carries_on = fits.any(axis=0) & (fits | np.isnan(beside)).all(axis=0)
+    return _steps({0: curve}, times, sizes, is_wrap, is_sudden | carries_on)
 
 
-def _key_at(curve: FCurve, times: Floats, values: Floats) -> None:
-    own, interpolations = read_points(curve)[:, 0], read_numbers(curve, "interpolation")
-    after = own.searchsorted(times - 0.01)
-    missing = np.abs(own.take(after, mode="clip") - times) > 0.01
-    if not missing.any():
-        return
-    keys = curve.keyframe_points
-    keys.add(int(missing.sum()))
-    for name in POINTS:
-        points = read_points(curve, name)
-        points[len(own) :] = np.column_stack([times, values])[missing]
-        write_points(curve, name, *points.T)
-    inherited = interpolations[np.maximum(after[missing] - 1, 0)]
-    keys.foreach_set("interpolation", np.concatenate([interpolations, inherited]))
-    keys.sort()
+def _steps(
+    curves: Curves, times: Floats, angles: Floats, is_long: Bools, is_accident: Bools
+) -> list[Step]:
+    middles, shows = (times[:-1] + times[1:]) / 2, np.zeros(len(angles), bool)
+    for curve in curves.values():
+        if curve.keyframe_points and not is_muted(curve):
+            before = np.maximum(read_points(curve)[:, 0].searchsorted(middles) - 1, 0)
+            shows |= read_numbers(curve, "interpolation")[before] != CONSTANT
+    columns = (times[:-1], times[1:], angles, is_accident, shows)
+    return [Step(*row) for row in zip(*(column[is_long].tolist() for column in columns))]

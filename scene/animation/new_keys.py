@@ -22,7 +22,7 @@ Smoothing = Literal["NONE", "CONT_ACCEL"]
 # largest shift in that segment if that is less.
 _BLAME = 0.2
 # Blender gives these to a key that is set by hand. With zeros, Back and Elastic would do nothing.
-_USUAL_EASING = {"back": 1.70158, "amplitude": 0.8, "period": 4.1}
+USUAL_EASING = {"back": 1.70158, "amplitude": 0.8, "period": 4.1}
 
 
 @dataclass(eq=False)
@@ -45,7 +45,7 @@ class NewKeys:
         curves, points = {}, np.empty((len(self.times), 2), np.float32)
         usual = {
             name: np.full(self.values.shape, value, np.float32)
-            for name, value in _USUAL_EASING.items()
+            for name, value in USUAL_EASING.items()
         }
         for index, values in enumerate(self.values):
             curve = curves[index] = empty_curve(bag, path, index, group)
@@ -82,7 +82,7 @@ def carried_keys(
     settings["type"] = _rows(table.key_types(), len(keys))
     if old.is_eased.any():
         settings["easing"] = old.read("easing", np.int32)[ways]
-        settings |= {name: old.read(name, np.float32)[ways] for name in _USUAL_EASING}
+        settings |= {name: old.read(name, np.float32)[ways] for name in USUAL_EASING}
 
     # A handle spans the same share of the way to the next key, which may be nearer now.
     lengths = np.concatenate([[np.inf], times[1:] - times[:-1], [np.inf]])

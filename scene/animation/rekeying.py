@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.checks import Floats
 from ...core.keys.carrying import drift, values_at_keys
 from ...core.keys.fitting import BEZIER, LINEAR, Fitter
 from ...core.keys.sampling import Motion, Samples, as_frames, key_gap, keyable, nearest_indices
@@ -30,6 +31,13 @@ class Fitting(NamedTuple):
     tolerance: float
     adds_keys: bool
     scratch: Bag  # Blender plays curves on trial in this bag.
+
+
+def with_corners(times: Floats, corners: list[float]) -> Floats:
+    """The times of keys, and those of the corners that have room for a key between them."""
+    added = np.unique(as_frames(np.array(corners)))
+    added = added[np.abs(added - times[nearest_indices(times, added)]) >= key_gap(added)]
+    return np.union1d(times, added[keyable(added)])
 
 
 class Rekeyer:
@@ -85,9 +93,7 @@ class Rekeyer:
                 extra += [*repeated_times(curve, own, span), *corner_times(curve, own)]
         if not extra:
             return self.table
-        added = np.unique(as_frames(extra))
-        added = added[np.abs(added - times[nearest_indices(times, added)]) >= key_gap(added)]
-        times = np.union1d(times, added[keyable(added)])
+        times = with_corners(times, extra)
         return KeyTable(self.old, times, self.motion.values_at(times))
 
     def _fitter(self, table: KeyTable) -> Fitter:

@@ -8,15 +8,13 @@ import numpy as np
 
 from ...core.checks import Floats
 from ...core.euler import EULER_ORDERS
-from ...core.keys.fitting import CONSTANT
 from ...core.modes import continuous_values, quaternion_from_values, rest_values
-from ...core.words import listed
-from ..clips.curves import read_numbers, read_points
 from ..targets import quoted
 from .conversion_plan import Plan, Replacement
-from .flips import Flips, find_flips
+from .flips import Flips
 from .rekeying import Fitting
 
+_FULL_TURN = math.radians(359.99)
 _NO_MOTION = math.radians(0.1)
 
 
@@ -27,9 +25,10 @@ class ConversionReport:
     error: float | None = None  # The worst that was measured, in radians, if anything is keyed.
     worst_place: str = ""
     added_keys: int = 0
-    fixed_flips: int = 0
+    mended: list[Flips] = field(default_factory=list)  # These were fixed first.
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    drifting: list[str] = field(default_factory=list)  # Targets whose kept keys miss the tolerance.
     unlocked: list[str] = field(default_factory=list)  # Targets whose keys now turn a locked axis.
 
     @property
@@ -45,6 +44,7 @@ class ConversionReport:
         name = quoted(plan.target)
         for edit in edits:
             self.warnings += _doubts(edit, name)
+            self.mended += edit.flips if edit.why_unmended is None else []
         if axes := _locked_axes_set_moving(plan):
             self.unlocked.append(f"{name} ({', '.join(axes)})")
         edits.sort(key=lambda edit: edit.rekeyed.error)
@@ -59,6 +59,8 @@ class ConversionReport:
                 f"The tolerance was not met for {name}, which is off by up to "
                 f"{math.degrees(error):.3g}° after {place}, at a sudden move or gimbal lock"
             )
+        elif error > fitting.tolerance:
+            self.drifting.append(name)
 
 
 def _doubts(edit: Replacement, name: str) -> list[str]:
@@ -71,25 +73,18 @@ def _doubts(edit: Replacement, name: str) -> list[str]:
         )
     if source.is_guess:
         doubts.append(f'Nothing tells the Euler order of "{clip}", so it was read as XYZ')
-    if source.channel.mode == "QUATERNION":
-        for flips in find_flips(source.channel.target, [source.bag]):
-            if frames := _swings(flips):
-                doubts.append(
-                    f"A sign flip is baked in: {name} takes the long way to frame {listed(frames)} "
-                    f'of "{clip}". Turn on Fix Flips First to take the short way'
-                )
+    for flips in edit.flips if edit.why_unmended is not None else ():
+        # A step between q and -q passes through no other pose, so only a wrap shows at 360°.
+        shown = flips.only(lambda step: step.shows)
+        shown = shown if flips.is_wrap else shown.only(lambda step: step.angle < _FULL_TURN)
+        if edit.why_unmended:
+            doubts.append(f"Flips were not fixed for {name}: {edit.why_unmended}")
+        elif shown.steps:
+            doubts.append(
+                f"{'An Euler wrap' if flips.is_wrap else 'A sign flip'} is baked in: "
+                f"{shown.in_words(5)}. Turn on Fix Flips First to take the short way"
+            )
     return doubts
-
-
-def _swings(flips: Flips) -> list[str]:
-    """The frames of the flips that show: not those after a step, or between equal poses."""
-    units = quaternion_from_values(flips.values, "QUATERNION")
-    moves = np.abs(units[1:] + units[:-1]).max(axis=1) > 1e-6
-    glides = np.zeros(len(moves), bool)
-    for curve in flips.curves.values():
-        before = read_points(curve)[:, 0].searchsorted(flips.times[:-1], "right") - 1
-        glides |= read_numbers(curve, "interpolation")[np.maximum(before, 0)] != CONSTANT
-    return [f"{each:g}" for each in np.intersect1d(flips.frames, flips.times[1:][moves & glides])]
 
 
 def _locked_axes_set_moving(plan: Plan) -> list[str]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from bpy.types import Object
 
 from ...core.euler import EULER_ORDERS
-from ..clips.actions import Bag, Users, back_up, copy_for, curves_at, is_muted
+from ..clips.actions import Bag, Users, back_up, copy_for, curves_at, has_holder, is_muted
 from ..clips.curves import group_name
 from ..clips.notes import read_notes, write_notes
 from ..clips.ownership import Clips
@@ -30,7 +30,9 @@ def rewrite(edits: list[Edit], clips: Clips, users: Users) -> tuple[int, list[st
     destinations = []
     for (bag, _), owners in sharers.items():
         users[bag].difference_update(owners)
-        destination = _copy(bag, owners, users[bag], clips) if users[bag] else bag
+        paths = {edit.source.channel.path for edit in by_owner[bag, owners[0]]}
+        others = {each for each in users[bag] if any(has_holder(each, path) for path in paths)}
+        destination = _copy(bag, owners, others, clips) if others else bag
         if destination != bag:
             words.append(
                 f'"{bag.id_data.name}" has other users, so a copy was converted: '

@@ -7,11 +7,10 @@ from bpy.types import Object, PoseBone
 
 from ...core import RotationError
 from ...core.euler import EULER_ORDERS
-from ..channels import Channel
 from ..clips.actions import Users
 from ..clips.ownership import Clips, Source
-from ..clips.spare import SpareClip
-from ..targets import find_bone, quoted
+from ..clips.spare import SpareClip, twin_on
+from ..targets import quoted
 from .conversion_plan import Edit, Plan, Planner
 
 _NOT_ASKED = "Unassigned Actions is off"
@@ -86,21 +85,13 @@ def _note_order(clips: Clips, clip: SpareClip, source: Source) -> None:
     """After the conversion, the target's mode will no longer tell the order of these keys."""
     order = source.channel.mode
     if order in EULER_ORDERS and source.is_live:
-        rivals = (_same_channel(each, source.channel) for each in clip.owners or clip.candidates)
+        rivals = (twin_on(each, source.channel) for each in clip.owners or clip.candidates)
         if {each.mode for each in rivals if each and each.mode in EULER_ORDERS} == {order}:
             clips.notes(clip.bag).set_order(clip.bag, source.channel.path, order)
 
 
 def _plays(clips: Clips, candidate: Object, source: Source) -> bool:
-    channel = _same_channel(candidate, source.channel)
+    channel = twin_on(candidate, source.channel)
     if channel is None or channel.path != source.channel.path:
         return False
     return clips.notes(source.bag).allow(source.bag, channel)
-
-
-def _same_channel(owner: Object, channel: Channel) -> Channel | None:
-    """The same channel of another object or its bone of that name, in the mode that it has."""
-    target = (
-        find_bone(owner, channel.target.name) if isinstance(channel.target, PoseBone) else owner
-    )
-    return Channel(target, target.rotation_mode, channel.is_delta) if target else None

@@ -3,8 +3,9 @@
 The type stubs are those of Blender 4.2, so the lines that touch slots are not type-checked.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -20,7 +21,7 @@ from bpy.types import (
     PoseBone,
 )
 
-from ..targets import Target, with_bones
+from ..targets import Target, find_bone, with_bones
 
 if TYPE_CHECKING:  # Blender 5.0 no longer has these classes.
     from bpy.types import ActionFCurves, ActionGroups
@@ -46,6 +47,7 @@ Uses = dict[Bag, list[Player]]  # The bags of one object, with the players of ea
 Users = dict[Bag, set[Object]]  # Bags, with the objects that play each.
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
+_BONE_PATH = re.compile(r'pose\.bones\["((?:\\.|[^"\\])*)"\]')
 _BACKUP = " (before conversion)"
 _LONGEST_NAME = 59  # This is in bytes, and leaves room for the number that Blender may add.
 
@@ -125,11 +127,28 @@ def bag_of(player: Player | None) -> Bag | None:
 
 
 def uses_of(owner: Object) -> Uses:
+    """The bags that the object plays, or would if they were not muted or stashed."""
     uses: Uses = {}
     for player in _players(owner):
         if (bag := bag_of(player)) is not None:
             uses.setdefault(bag, []).append(player)
-    return uses
+    return {bag: players for bag, players in uses.items() if _can_play(owner, bag)}
+
+
+def bone_in(path: str) -> str:
+    """The name of the bone that a data path leads to, or nothing."""
+    match = _BONE_PATH.match(path)
+    return bpy.utils.unescape_identifier(match[1]) if match else ""
+
+
+def has_holder(owner: Object, path: str) -> bool:
+    """False if the data path is that of a bone which the object lacks."""
+    return not (bone := bone_in(path)) or find_bone(owner, bone) is not None
+
+
+def _can_play(owner: Object, bag: Bag) -> bool:
+    """A rig's clip is often stashed on its mesh too, where it does nothing."""
+    return not bag.fcurves or any(has_holder(owner, curve.data_path) for curve in bag.fcurves)
 
 
 def bag_users() -> Users:
@@ -186,6 +205,23 @@ def scratch_bag() -> Iterator[Bag]:
         yield bag
     finally:
         bpy.data.actions.remove(bag.id_data)
+
+
+@contextmanager
+def trial_copies() -> Iterator[Callable[[Bag], Bag]]:
+    """Gives a function that finds a bag's twin in a temporary copy of its action."""
+    copies: dict[Action, Action] = {}
+
+    def trial_of(bag: Bag) -> Bag:
+        action = bag.id_data
+        if action not in copies:
+            copies[action] = action.copy()
+        return bags_in(copies[action])[bags_in(action).index(bag)]
+
+    try:
+        yield trial_of
+    finally:
+        bpy.data.batch_remove(list(copies.values()))
 
 
 def play(player: Player, bag: Bag) -> None:

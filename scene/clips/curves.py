@@ -15,7 +15,7 @@ POINTS = ("co", "handle_left", "handle_right")
 # Bounce easing hits the ground at these fractions of the way from one key to the next.
 _BOUNCES = np.array([4, 8, 10]) / 11
 # These are Blender's numbers for the enum items, as `foreach_set` does not take their names.
-FREE_HANDLE, ALIGNED_HANDLE, GENERATED_KEY = 0, 3, 5
+FREE_HANDLE, ALIGNED_HANDLE, AUTO_CLAMPED_HANDLE, GENERATED_KEY = 0, 3, 4, 5
 
 
 def read_points(curve: FCurve, name: str = "co") -> Floats:
@@ -30,6 +30,16 @@ def read_numbers(curve: FCurve, name: str) -> Ints:
     numbers = np.empty(len(curve.keyframe_points), np.int32)
     curve.keyframe_points.foreach_get(name, numbers)
     return numbers
+
+
+def read_handle_types(curve: FCurve) -> Ints:
+    """Of shape (left or right, n)."""
+    return np.array([read_numbers(curve, f"{name}_type") for name in POINTS[1:]])
+
+
+def write_handle_types(curve: FCurve, types: Ints) -> None:
+    for name, row in zip(POINTS[1:], types):
+        curve.keyframe_points.foreach_set(f"{name}_type", row.astype(np.int32))
 
 
 def write_points(curve: FCurve, name: str, times: Floats, values: Floats) -> None:

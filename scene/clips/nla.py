@@ -7,13 +7,14 @@ one action decides at a time.
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import NlaStrip, NlaTrack
+from bpy.types import AnimData, NlaStrip, NlaTrack
 
 from ...core.checks import Floats
 from ...core.modes import rest_values
 from ..channels import Channel
 from ..targets import owner_of
 from .actions import Bag, Player, bag_of, curves_at, is_muted, strips_in
+from .curves import Curves
 
 BLENDED = "the NLA blends its rotation channel by channel"
 
@@ -27,15 +28,24 @@ class Layer(NamedTuple):
     is_gapless: bool
 
 
+def playing_tracks(data: AnimData) -> list[NlaTrack]:
+    tracks = data.nla_tracks[:] if data.use_nla else []
+    solo = [track for track in tracks if track.is_solo]
+    return solo or [track for track in tracks if not track.mute and track.strips]
+
+
+def playing_curves(bag: Bag, channel: Channel) -> Curves:
+    curves = curves_at(bag, channel.path)
+    return {index: curve for index, curve in curves.items() if not is_muted(curve)}
+
+
 def layers_of(channel: Channel) -> list[Layer]:
     """The layers that key the channel, from the bottom up. None if no track plays."""
     data = owner_of(channel.target).animation_data
-    if not data or not data.use_nla:
+    if not data or not (tracks := playing_tracks(data)):
         return []
-    solo = [track for track in data.nla_tracks if track.is_solo]
-    tracks = solo or [track for track in data.nla_tracks if not track.mute and track.strips]
     layers = [_track_layer(track, channel) for track in tracks]
-    if tracks and not solo:
+    if not tracks[0].is_solo:
         fades, holds = data.action_influence < 1, data.action_extrapolation == "HOLD"
         layers.append(Layer(_keyed(data, channel), {data.action_blend_type}, fades, holds))
     return [layer for layer in layers if layer.bags]
@@ -49,7 +59,7 @@ def mixes_values(layers: list[Layer], *, ignores_combine: bool) -> bool:
     return shows_through or any(layer.fades or layer.blend_types - harmless for layer in layers)
 
 
-def unkeyed_values(channel: Channel, stored: Floats, *_: str, **__: bool) -> Floats:
+def unkeyed_values(channel: Channel, stored: Floats) -> Floats:
     """The values that components without a curve play with, given those stored on the target."""
     values = stored.copy()
     if layers := layers_of(channel):
@@ -91,6 +101,5 @@ def _keyed(player: Player, channel: Channel) -> dict[Bag, frozenset[int]]:
     """The player's bag with the components that it plays, or nothing if it plays none."""
     if (bag := bag_of(player)) is None:
         return {}
-    curves = curves_at(bag, channel.path)
-    indices = frozenset(index for index, curve in curves.items() if not is_muted(curve))
+    indices = frozenset(playing_curves(bag, channel))
     return {bag: indices} if indices else {}

@@ -38,7 +38,7 @@ class Notes:
 
 def read_notes(bag: Bag) -> Notes:
     try:
-        return Notes(**json.loads(bag.id_data[_stored_name(bag)]))
+        return Notes(**json.loads(bag.id_data[stored_name(bag, _PREFIX)]))
     except (KeyError, TypeError, ValueError):  # There are none, or someone has edited them.
         return Notes()
 
@@ -46,23 +46,23 @@ def read_notes(bag: Bag) -> Notes:
 def write_notes(bag: Bag, notes: Notes) -> None:
     if bag.id_data.library:
         return
-    bag.id_data.pop(_stored_name(bag), None)
+    bag.id_data.pop(stored_name(bag, _PREFIX), None)
     if notes != Notes():
         bag.id_data[f"{_PREFIX}{slot_handle(bag)}"] = json.dumps(asdict(notes))
 
 
-def _stored_name(bag: Bag) -> str:
-    """The property that holds the bag's notes, which another version of Blender may have written.
+def stored_name(bag: Bag, prefix: str) -> str:
+    """The action's property for this bag, which another version of Blender may have written.
 
     An action from before Blender 4.4 has the handle 0, and becomes the first slot when a later
     version opens it. The other way round, only the first slot is kept.
     """
-    action, own = bag.id_data, f"{_PREFIX}{slot_handle(bag)}"
+    action, own = bag.id_data, f"{prefix}{slot_handle(bag)}"
     keys: list[str] = action.keys()  # type: ignore[func-returns-value, assignment]
-    names = sorted(name for name in keys if name.startswith(_PREFIX))
+    names = sorted(name for name in keys if name.startswith(prefix))
     if not names or own in names or bag != bags_in(action)[0]:
         return own
-    return f"{_PREFIX}0" if slot_handle(bag) else names[0]
+    return f"{prefix}0" if slot_handle(bag) else names[0]
 
 
 def _checksum(bag: Bag, path: str) -> str:

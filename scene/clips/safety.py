@@ -8,7 +8,9 @@ Each `check_` function raises `RotationError`, with a reason that reads well aft
 """
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
 
 import bpy
 from bpy.types import ID, ChildOfConstraint, FCurve, Object, PoseBone
@@ -19,11 +21,19 @@ from ...core.modes import euler_order
 from ..channels import Channel, channels, data_path, split_path
 from ..targets import Target, check_editable, find_bone, owner_of, with_bones
 from . import nla
-from .actions import Bag, animated_data, animation_of, curves_at, is_muted, target_at
+from .actions import (
+    Bag,
+    Users,
+    animated_data,
+    animation_of,
+    curves_at,
+    is_muted,
+    target_at,
+    uses_of,
+)
+from .blends import ACCIDENT, Blend, Signs, blends_in, stretches_of
 from .curves import Curves, is_locked
-
-# For a target and one of its rotation properties, the name of something that reads it.
-Readers = dict[tuple[Target, str], str]
+from .spare import twin_on
 
 _ROTATION_PATH = re.compile(r"(?:(.*)\.)?((?:delta_)?rotation_[a-z_]+)(?:\[\d\]|\.[wxyz])?")
 # In `Readers`, these take the place of a property for those that read the rotation as a whole.
@@ -35,66 +45,123 @@ def is_driven(holder: ID | PoseBone, *names: str) -> bool:
     return bool(_drivers_of(holder, names))
 
 
-def rotation_readers() -> Readers:
-    """Every driver and constraint in the file that depends on how a rotation is stored."""
-    readers = {}
-    for data in animated_data():
-        for curve in _drivers_of(data, ()):
-            for read in _rotations_read(data, curve):
-                readers[read] = data.name
-    for target in (each for owner in bpy.data.objects for each in with_bones(owner)):
-        for each in target.constraints:
-            if isinstance(each, ChildOfConstraint) and _picks_axes(each):
-                readers[target, _EULER_ORDER] = target.name
-                if each.target:
-                    parent = find_bone(each.target, each.subtarget) or each.target
-                    readers[parent, _EULER_ORDER] = target.name
-    return readers
+class Readers:
+    """All that depends on the values in which a rotation is stored. It reads each part once."""
+
+    def __init__(self) -> None:
+        self._stretches = cache(stretches_of)
+
+    @cached_property
+    def names(self) -> dict[tuple[Target, str], str]:
+        """For a target and a property, the name of what reads it by a driver or a constraint."""
+        names: dict[tuple[Target, str], str] = {}
+        for data in animated_data():
+            for curve in _drivers_of(data, ()):
+                names |= dict.fromkeys(_rotations_read(data, curve), data.name)
+        for target in (each for owner in bpy.data.objects for each in with_bones(owner)):
+            for each in target.constraints:
+                if isinstance(each, ChildOfConstraint) and _picks_axes(each):
+                    names[target, _EULER_ORDER] = target.name
+                    if each.target:
+                        parent = find_bone(each.target, each.subtarget) or each.target
+                        names[parent, _EULER_ORDER] = target.name
+        return names
+
+    def blends(self, channel: Channel) -> list[Blend]:
+        """Where the NLA mixes the values of a quaternion channel."""
+        if not nla.mixes_values(nla.layers_of(channel), ignores_combine=True):
+            return []
+        return list(blends_in(self._stretches(owner_of(channel.target)), channel))
+
+    def sharers(self, channel: Channel, bags: Iterable[Bag]) -> list[Channel]:
+        """The channel, then its twin on each other user of the bags that could notice an edit."""
+        owners = {owner for bag in bags for owner in self._wary_users.get(bag, ())}
+        others = sorted(owners - {owner_of(channel.target)}, key=lambda owner: owner.name)
+        twins = (twin_on(owner, channel) for owner in others)
+        return [channel, *(twin for twin in twins if twin and twin.name == channel.name)]
+
+    @cached_property
+    def _wary_users(self) -> Users:
+        """The users of each bag that have drivers or an NLA, or that a driver reads."""
+        users: Users = defaultdict(set)
+        read = {owner_of(target) for target, _ in self.names}
+        for owner in bpy.data.objects:
+            data = owner.animation_data
+            if owner in read or (data and (data.drivers or nla.playing_tracks(data))):
+                for bag in uses_of(owner):
+                    users[bag].add(owner)
+        return users
+
+
+rotation_readers = Readers
 
 
 def reader_of(channel: Channel, readers: Readers) -> str:
     """The name of a data-block with a driver that reads the channel's values, or else nothing."""
-    reader = readers.get((channel.target, channel.name), "")
+    reader = readers.names.get((channel.target, channel.name), "")
     if not reader and channel.mode in EULER_ORDERS and not channel.is_delta:
         # Auto Euler gives the angles that are nearest the stored ones, whole turns included.
-        return readers.get((channel.target, _AUTO_EULER), "")
+        return readers.names.get((channel.target, _AUTO_EULER), "")
     return reader
 
 
-def is_blended(channel: Channel, bag: Bag | None = None, *, signs_only: bool = False) -> bool:
-    """Whether the NLA mixes the channel's values with others: those of this bag, or of any.
-
-    Combine multiplies whole quaternions, so at full influence it ignores their signs. With
-    `signs_only`, it does not count.
-    """
+def is_blended(channel: Channel, bag: Bag | None = None) -> bool:
+    """Whether the NLA mixes the channel's values with others: those of this bag, or of any."""
     layers = nla.layers_of(channel)
     if bag is not None and not any(bag in layer.bags for layer in layers):
         return False
     is_alone = len(layers) == 1 and channel.mode != "AXIS_ANGLE"
-    return nla.mixes_values(layers, ignores_combine=signs_only or is_alone)
+    return nla.mixes_values(layers, ignores_combine=is_alone)
+
+
+def spoilt_blends(
+    channel: Channel, signs: Signs, readers: Readers, least_angle: float = ACCIDENT
+) -> list[Blend]:
+    """The NLA blends, of any user of the clips, that these signs would change for the worse."""
+    return [
+        blend
+        for each in readers.sharers(channel, signs)
+        for blend in readers.blends(each)
+        if blend.is_spoilt(each, signs, least_angle)
+    ]
 
 
 def check_key_edit(
-    channel: Channel, bag: Bag, readers: Readers, *, signs_only: bool = False
+    channel: Channel,
+    bag: Bag,
+    readers: Readers,
+    signs: Signs | None = None,
+    least_angle: float = ACCIDENT,
 ) -> None:
-    """Refuse to edit the channel's keys in this bag, unless nothing else would change with them.
+    """Refuse to edit the channel's keys in this bag, if anything else would change with them.
 
-    `signs_only` promises that the edit only negates whole quaternion keys, which less can notice.
+    An edit that only negates whole quaternion keys gives its `signs`, as less can notice that.
     """
     curves = curves_at(bag, channel.path)
     check_curves(bag, curves)
+    check_unlocked(channel, curves)
+    for each in readers.sharers(channel, [bag]):
+        # Where drivers set all four components, none is left for a negated key to disagree with.
+        driven, reason = len(_drivers_of(each.target, (each.name,))), ""
+        if driven and not (signs and driven == 4):
+            reason = "its rotation has a driver"
+        elif reader := reader_of(each, readers):
+            reason = f'a driver on "{reader}" reads its {each.name}'
+        elif not signs and is_blended(each, bag):
+            reason = nla.BLENDED
+        if reason:
+            shared = f'"{each.target.id_data.name}" plays "{bag.id_data.name}" too, and '
+            raise RotationError(reason if each is channel else shared + reason)
+    if signs and spoilt_blends(channel, signs, readers, least_angle):
+        raise RotationError(nla.BLENDED)
+
+
+def check_unlocked(channel: Channel, curves: Curves) -> None:
+    """Refuse curves that the animator has locked, or that do not play together."""
     if any(map(is_locked, curves.values())):
         raise RotationError("its rotation curves are locked")
     if channel.mode not in EULER_ORDERS and len(set(map(is_muted, curves.values()))) > 1:
         raise RotationError("only some of its rotation curves are muted")
-    # Where drivers set all four components, none is left for a negated key to disagree with.
-    driven = len(_drivers_of(channel.target, (channel.name,)))
-    if driven and not (signs_only and driven == 4):
-        raise RotationError("its rotation has a driver")
-    if reader := reader_of(channel, readers):
-        raise RotationError(f'a driver on "{reader}" reads its {channel.name}')
-    if is_blended(channel, bag, signs_only=signs_only):
-        raise RotationError(nla.BLENDED)
 
 
 def check_curves(bag: Bag, curves: Curves) -> None:
@@ -117,7 +184,7 @@ def check_rekeyable(target: Target, names: list[str], bags: list[Bag], readers: 
     if is_driven(target, "rotation_mode", *names):
         raise RotationError("its rotation has a driver")
     for name in names:
-        if reader := readers.get((target, name)):
+        if reader := readers.names.get((target, name)):
             raise RotationError(f'a driver on "{reader}" reads its {name}')
     if any(has_keyed_mode(target, bag) for bag in bags):
         raise RotationError("its rotation mode has keys")
@@ -127,10 +194,10 @@ def check_convertible(target: Target, mode: str, bags: list[Bag], readers: Reade
     """Refuse to give the target another rotation mode, if something depends on the one it has."""
     names = [channel.name for channel in channels(target) + channels(target, mode)]
     check_rekeyable(target, ["rotation_mode", *names], bags, readers)
-    reader = readers.get((target, _AUTO_EULER))
+    reader = readers.names.get((target, _AUTO_EULER))
     if reader and {mode, target.rotation_mode} & set(EULER_ORDERS):
         raise RotationError(f'a driver on "{reader}" reads its rotation {_AUTO_EULER}')
-    reader = readers.get((target, _EULER_ORDER))
+    reader = readers.names.get((target, _EULER_ORDER))
     if reader and euler_order(mode) != euler_order(target.rotation_mode):
         raise RotationError(f'a Child Of constraint on "{reader}" picks axes {_EULER_ORDER}')
     has_action = any(each.type == "ACTION" for each in target.constraints)

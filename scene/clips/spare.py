@@ -6,15 +6,26 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
 from ...core.modes import MODES
-from ..channels import channels
-from .actions import Bag, Users, bag_users, bags_in, is_backup, keyed_paths, slot_identifier
+from ..channels import Channel, channels
+from ..targets import find_bone
+from .actions import (
+    Bag,
+    Users,
+    bag_users,
+    bags_in,
+    bone_in,
+    is_backup,
+    keyed_paths,
+    slot_identifier,
+)
 from .notes import Notes, read_notes
 
-_BONE_PATH = re.compile(r'pose\.bones\["((?:\\.|[^"\\])*)"\]')
-_ROTATION_PATH = re.compile(r"rotation_(euler|quaternion|axis_angle)$")
+_TRANSFORM_PATH = re.compile(
+    r'(pose\.bones\[".*"\]\.|delta_)?(location|scale|rotation_(euler|quaternion|axis_angle))'
+)
 _NAMELESS_SLOTS = {"OBLegacy Slot", "OBSlot"}
 
 
@@ -25,7 +36,7 @@ class SpareClip(NamedTuple):
 
 
 def spare_clips() -> list[SpareClip]:
-    """Every unplayed clip with rotation keys, backups aside. Reads the whole file once.
+    """Every unplayed clip with transform keys, backups aside. Reads the whole file once.
 
     A clip of bones could be for each rig that has most of them, and belongs to those that its slot
     names, or else to them all. A clip of an object belongs to the one that its slot names. Or else
@@ -33,12 +44,35 @@ def spare_clips() -> list[SpareClip]:
     """
     users = bag_users()
     actions = [action for action in bpy.data.actions if not is_backup(action)]
-    paths = {bag: keyed_paths(bag) for each in actions for bag in bags_in(each) if bag not in users}
-    bags = [bag for bag in paths if any(map(_ROTATION_PATH.search, paths[bag]))]
+    paths = {
+        bag: keyed_paths(bag)
+        for action in actions
+        for bag in bags_in(action)
+        if bag not in users or _has_idle_bones(bag, users[bag])
+    }
+    bags = [bag for bag in paths if any(map(_TRANSFORM_PATH.fullmatch, paths[bag]))]
     if not bags:
         return []
     index = _ObjectIndex(users)
     return [index.place(bag, paths[bag]) for bag in bags]
+
+
+def _has_idle_bones(bag: Bag, users: set[Object]) -> bool:
+    """Whether it is a rig's clip with a few object keys, which only other objects play."""
+    if not bpy.data.armatures or any(owner.pose for owner in users):
+        return False
+    return any(curve.data_path.startswith("pose.bones") for curve in bag.fcurves)
+
+
+def _bones_in(paths: set[str]) -> set[str]:
+    return set(map(bone_in, paths)) - {""}
+
+
+def twin_on(owner: Object, channel: Channel) -> Channel | None:
+    """The same channel of another object or its bone of that name, in the mode that it has."""
+    is_bone = isinstance(channel.target, PoseBone)
+    target = find_bone(owner, channel.target.name) if is_bone else owner
+    return Channel(target, target.rotation_mode, channel.is_delta) if target else None
 
 
 class _ObjectIndex:
@@ -67,8 +101,7 @@ class _ObjectIndex:
     def place(self, bag: Bag, paths: set[str]) -> SpareClip:
         notes = read_notes(bag)
         named = self._named([_slot_name(bag), *(f"OB{name}" for name in notes.owners)])
-        matches = filter(None, map(_BONE_PATH.match, paths))
-        if bones := {bpy.utils.unescape_identifier(match[1]) for match in matches}:
+        if bones := _bones_in(paths):
             candidates, is_plain = self._rigs_with(bones)
         else:
             candidates, is_plain = named or self._objects_playing(bag, paths, notes), False

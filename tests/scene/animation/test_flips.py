@@ -2,6 +2,9 @@ import bpy
 import numpy as np
 
 from quaternion_tools import scene
+from quaternion_tools.scene.animation import flips, mending
+from quaternion_tools.scene.clips.actions import bag_of
+from quaternion_tools.scene.clips.safety import Readers
 from tests.blender import (
     BlenderTest,
     add,
@@ -16,7 +19,7 @@ from tests.blender import (
     select,
     select_bones,
 )
-from tests.support import about
+from tests.support import about, angle
 
 FRAMES = np.arange(1, 41, 0.7)
 
@@ -123,3 +126,101 @@ class FixFlips(BlenderTest):
             negate_keys(rig.animation_data.action, {3, 4, 9, 15})
             self.assertRegex(run(ops.fix_flips), r"Fixed [1-9]\d+ flips")
             self.assert_same_rotation(motion(rig.pose.bones, FRAMES), before, 1e-5)
+
+
+def steps_of(target):
+    bags = [bag_of(target.animation_data)]
+    found = [*flips.find_flips(target, bags), *flips.find_wraps(target, bags)]
+    return found, [(step.frame, step.is_accident) for each in found for step in each.steps]
+
+
+def turned(degrees, mode="XYZ", **key_settings):
+    cube = select(add(rotation_mode=mode))
+    if mode == "QUATERNION":
+        values = {frame: about("Z", each) for frame, each in degrees.items()}
+        key(cube, "rotation_quaternion", values, **key_settings)
+    else:
+        key(cube, "rotation_euler", {f: np.radians(d) for f, d in degrees.items()}, index=2)
+    return cube
+
+
+def travel(target, first, last):
+    poses = motion([target], np.linspace(first, last, 60))
+    return np.degrees(angle(poses[1:], poses[:-1]).sum())
+
+
+class WideSwings(BlenderTest):
+    def test_what_is_plainly_an_accident(self):
+        for degrees, expected in (
+            ({1: 0, 11: 225}, [(11, False)]),
+            ({1: 0, 11: 275}, [(11, True)]),
+            ({1: 0, 2: 5, 3: 200, 4: 205}, [(3, True)]),
+            ({1: 0, 10: 5, 11: 200, 20: 205}, [(11, False)]),
+        ):
+            self.assertEqual(steps_of(turned(degrees, "QUATERNION"))[1], expected)
+
+    def test_the_report_names_each_and_warns_of_a_swing(self):
+        cube = turned({1: 0, 11: 200, 21: 540}, "QUATERNION")
+        report = run(ops.fix_flips)
+        place = f'"Object" in "{cube.animation_data.action.name}", at frame'
+        self.assertIn(f"Warning: Fixed 2 flips: {place} 21 (340°)", report)
+        self.assertIn(f"may have been meant: {place} 11 (200°)", report)
+
+    def test_the_least_angle_spares_a_swing(self):
+        cube = turned({1: 0, 11: 200, 21: 540, 31: 580}, "QUATERNION")
+        frames = [*np.arange(1, 11, 0.5), *np.arange(21, 32, 0.5)]
+        before = motion([cube], frames)
+        report = run(ops.fix_flips, least_angle=np.radians(270))
+        self.assertRegex(report, "^Info: Fixed 1 flip.*Left 1 step")
+        self.assert_same_rotation(motion([cube], frames), before, 1e-5)
+        self.assertLess(travel(cube, 11, 21), 25)
+
+    def test_every_step_that_is_not_chosen_plays_as_before(self):
+        """With any handles, also where the components are keyed on different frames."""
+        for trial in range(60):
+            cube = select(add(rotation_mode="QUATERNION"))
+            kind = str(self.random.choice(["AUTO_CLAMPED", "AUTO", "VECTOR", "ALIGNED"]))
+            times = np.cumsum(self.random.integers(3, 9, 7)).tolist()
+            values = self.random.normal(size=(7, 4))
+            its_curves = key(cube, "rotation_quaternion", dict(zip(times, values)))
+            for curve in its_curves:
+                for point in curve.keyframe_points:
+                    point.handle_left_type = point.handle_right_type = kind
+                for _ in range(trial % 3):
+                    points = curve.keyframe_points
+                    points.remove(points[self.random.integers(len(points))])
+                curve.update()
+            chosen = [each.only(lambda _: self.random.random() < 0.6) for each in steps_of(cube)[0]]
+            frames = np.arange(-2, times[-1] + 4, 0.5)
+            for step in (step for each in chosen for step in each.steps):
+                frames = frames[(frames <= step.start) | (frames >= step.frame)]
+            before, count = motion([cube], frames), len(steps_of(cube)[1])
+            mended = mending.fix_flips(chosen, Readers()).count
+            self.assertEqual(mended, sum(len(each.steps) for each in chosen))
+            self.assert_same_rotation(motion([cube], frames), before, 2e-4)
+            self.assertEqual(len(steps_of(cube)[1]), count - mended)
+            bpy.data.objects.remove(cube)
+
+
+class Wraps(BlenderTest):
+    def test_what_is_a_wrap_and_what_is_meant(self):
+        for degrees, expected in (
+            ({1: 160, 2: 170, 3: -180, 4: -170}, [(3, True)]),
+            ({1: 150, 11: 170, 21: -170, 31: -150}, [(21, True)]),
+            ({1: 170, 21: -170}, [(21, False)]),
+            ({1: -170, 21: 170, 41: -170}, [(21, False), (41, False)]),
+            ({1: -180, 100: 180}, []),
+            ({1: 0, 100: 350}, []),
+            ({frame: frame * 350 for frame in range(1, 6)}, []),
+        ):
+            self.assertEqual(steps_of(turned(degrees))[1], expected, degrees)
+
+    def test_fix_flips_mends_a_plain_one(self):
+        cube = turned({1: 171, 2: 177, 3: -177, 4: -171})
+        self.assertRegex(run(ops.fix_flips), r"Fixed 1 flip: the Z angle .* frame 3 \(354°\)")
+        self.assertAlmostEqual(travel(cube, 1, 4), 18, 1)
+
+    def test_fix_flips_only_points_out_a_sweep(self):
+        cube = turned({1: -170, 21: 170})
+        self.assertRegex(run(ops.fix_flips), "Left a sweep .* Filter")
+        self.assertAlmostEqual(travel(cube, 1, 21), 340, 1)

@@ -1,9 +1,23 @@
 """Clips that nothing plays, and keys that the mode ignores."""
 
+from itertools import product
+
 import bpy
 import numpy as np
 
-from tests.blender import add, add_rig, assign, curves, key, motion, ops, run, select, select_bones
+from tests.blender import (
+    add,
+    add_rig,
+    assign,
+    curves,
+    key,
+    motion,
+    ops,
+    push_down,
+    run,
+    select,
+    select_bones,
+)
 from tests.scene.animation.support import ConvertTest
 from tests.support import sample
 
@@ -46,6 +60,22 @@ class Rigs(SpareTest):
         for clip, played in clips:
             assign(bone.id_data, clip)
             self.assert_same_rotation(motion([bone], FRAMES), played, np.radians(0.3))
+
+    def test_a_clip_that_is_stashed_on_the_mesh_too(self):
+        for is_on_rig, keys_object in product((False, True), repeat=2):
+            bpy.ops.wm.read_homefile(use_empty=True)
+            rig, bone = add_rig("bone")
+            if keys_object:
+                key(rig, "location", {1: (0, 0, 0)})
+            clip, played = self.spare(bone, "jump", "QUATERNION")
+            for owner in (add("Mesh"), rig)[: 1 + is_on_rig]:
+                assign(owner, clip)
+                push_down(owner)
+                owner.animation_data.nla_tracks[0].mute = True
+            select_bones(bone)
+            self.assertRegex(run(ops.convert, mode="XYZ"), "^Info|^Warning: .*flip is baked in")
+            self.assertEqual(bpy.data.actions.keys(), ["jump"])
+            self.assert_plays(bone, clip, played)
 
     def test_clips_left_behind_are_named_and_a_second_run_converts_them(self):
         for old, new in (("QUATERNION", "XYZ"), ("ZXY", "QUATERNION"), ("ZXY", "YXZ")):

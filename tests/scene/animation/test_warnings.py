@@ -1,11 +1,25 @@
 """What Convert says of flips that it bakes in, of locks, and of a tolerance that it misses."""
 
+from itertools import product
+
 import bpy
 import numpy as np
 
-from tests.blender import add, add_rig, assign, curves, key, motion, ops, run, select, select_bones
-from tests.scene.animation.support import ConvertTest
-from tests.support import about
+from tests.blender import (
+    add,
+    add_rig,
+    assign,
+    curves,
+    key,
+    motion,
+    ops,
+    push_down,
+    run,
+    select,
+    select_bones,
+)
+from tests.scene.animation.support import FRAMES, ConvertTest
+from tests.support import about, angle
 
 
 def flipped(**key_settings):
@@ -24,7 +38,7 @@ class BakedFlips(ConvertTest):
             cube = flipped()
             report = run(ops.convert, mode="XYZ", keys=keys)
             clip = cube.animation_data.action.name
-            self.assertRegex(report, f'flip is baked in: "{cube.name}".* frame 21 of "{clip}"')
+            self.assertRegex(report, f'flip is baked in: "{cube.name}" in "{clip}", at frame 21')
             self.assert_close(spin(cube), -340, 1e-3)
 
     def test_flips_can_be_fixed_first(self):
@@ -51,6 +65,41 @@ class BakedFlips(ConvertTest):
         cube.driver_add("rotation_euler", 0)
         self.assertIn("Skipped", run(ops.convert, mode="XYZ", fix_flips=True))
         self.assertLess(curves(cube)[0].evaluate(21), 0)
+
+    def test_so_does_one_that_is_skipped_late_or_only_shares_the_clip(self):
+        faded, plain, unselected = flipped(), *(add(rotation_mode="QUATERNION") for _ in range(2))
+        for each in (plain, unselected):
+            assign(each, faded.animation_data.action)
+        strip = push_down(faded)
+        strip.blend_in = strip.blend_out = 8
+        before = motion([faded, unselected], FRAMES)
+        select(faded, plain)
+        self.assertRegex(run(ops.convert, mode="XYZ", fix_flips=True), "Fixed 1 flip.*Skipped")
+        self.assert_close(motion([faded, unselected], FRAMES), before, 0)
+        self.assert_close(spin(plain), 20, 1e-3)
+        self.assertEqual(len(bpy.data.actions), 2)
+
+    def test_keys_that_need_no_converting_are_fixed_too(self):
+        cube = flipped()
+        self.assertIn("Fixed 1 flip", run(ops.convert, mode="QUATERNION", fix_flips=True))
+        self.assert_same_rotation(motion([cube], [11]), about("Z", 10), 1e-5)
+
+    def test_a_wide_swing_is_not_reversed_without_a_word(self):
+        cube = select(add(rotation_mode="QUATERNION"))
+        key(cube, "rotation_quaternion", {1: about("Z", 0), 21: about("Z", 200)})
+        report = run(ops.convert, mode="XYZ", fix_flips=True)
+        self.assertRegex(report, r"^Warning: .*Reversed a wide swing.* frame 21 \(200°\)")
+
+    def test_an_euler_wrap_is_named_or_fixed_first(self):
+        for degrees in ({1: 171, 21: -171}, {1: 171, 2: 177, 3: -177, 4: -171}):
+            for mode, fixes in product(("QUATERNION", "ZYX"), (False, True)):
+                cube = select(add())
+                key(cube, "rotation_euler", {f: (0, 0, np.radians(z)) for f, z in degrees.items()})
+                report = run(ops.convert, mode=mode, fix_flips=fixes)
+                self.assertIn("Fixed 1 flip" if fixes else "Euler wrap is baked in", report)
+                poses = motion([cube], np.linspace(1, max(degrees), 50))
+                travel = np.degrees(angle(poses[1:], poses[:-1]).sum())
+                self.assertTrue(abs(travel - 18) < 0.5 if fixes else travel > 340, travel)
 
     def test_a_flip_that_cannot_be_fixed_says_why(self):
         curves(flipped())[0].lock = True
@@ -101,6 +150,12 @@ class Locks(ConvertTest):
 
 
 class Tolerance(ConvertTest):
+    def test_kept_keys_that_drift_past_it_give_a_warning(self):
+        for tolerance, level in ((0.1, "Warning"), (10, "Info")):
+            key(select(add()), "rotation_euler", {1: (0, 0, 0), 30: (0.6, 0.3, 0.5)})
+            report = run(ops.convert, keys="KEEP", tolerance=np.radians(tolerance))
+            self.assertRegex(report, f"^{level}: .*drift by up to")
+
     def test_a_miss_is_named_with_its_clip_and_frame(self):
         cube = select(add())
         key(cube, "rotation_euler", {1: (0, 0, 0), 7: (0, 0, 0), 7.02: (3, 5, 9), 20: (3, 5, 9)})
