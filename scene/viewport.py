@@ -8,7 +8,6 @@ from bpy.types import Area, Context, SpaceView3D
 from ..core.checks import Floats
 
 _SENSOR = 72  # The viewport's lens sees this many millimetres across its longer side.
-_MARGIN = 1.0  # Room to leave around the points: about the size at which a camera is drawn.
 
 
 def focal_length_in_pixels(area: Area) -> float:
@@ -17,10 +16,13 @@ def focal_length_in_pixels(area: Area) -> float:
     return max(area.width, area.height, 100) * space.lens / _SENSOR
 
 
-def frame_points(context: Context, points: Floats) -> None:
-    """Shows all the points in each of the window's viewports, clear of its sidebar."""
+def frame_points(context: Context, points: Floats, margin: float = 1.0) -> None:
+    """Shows all the points in each of the window's viewports, clear of its sidebar.
+
+    `margin` is the room to leave around them. The default is about the size of a drawn camera.
+    """
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    radius = np.linalg.norm(points - centre, axis=1).max() + _MARGIN
+    radius = np.linalg.norm(points - centre, axis=1).max() + margin
     for area in context.screen.areas if context.screen else ():
         space = area.spaces.active
         if not isinstance(space, SpaceView3D):

@@ -43,7 +43,7 @@ class PhotoSizes(CamerasTest):
 
     def test_a_photo_that_is_cut_short_never_gives_a_wrong_size(self):
         data = self.photo(70, 30)
-        self.assertEqual({self.size(data[:end]) for end in range(300)}, {None, (70, 30)})
+        self.assertEqual({self.size(data[:end]) for end in range(len(data))}, {None, (70, 30)})
 
     def test_a_set_without_a_size_takes_that_of_its_jpegs(self):
         self.file(self.photo(70, 30), "a.jpg")
