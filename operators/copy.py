@@ -52,7 +52,8 @@ class QUATERNION_TOOLS_OT_copy(Operator):
         pose = tool_axes.pose_in_tool(
             target, (seen.matrix[:3, 3], seen.quaternion), convention, settings.space
         )
-        text = window_manager().clipboard = writing.pose_text(*pose, convention, self.form)
+        scale = tool_axes.scale_in_tool(target, convention, settings.mirror)
+        text = window_manager().clipboard = writing.pose_text(*pose, convention, self.form, scale)
         warnings = unit_warnings(current_scene(), convention) if self.form == "POSE" else []
         report(self, f"Copied {text}", warnings)
         return {"FINISHED"}

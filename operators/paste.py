@@ -1,17 +1,18 @@
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Operator, OperatorProperties
+from bpy.types import Context, Event, Operator, OperatorProperties
 
 from ..core import RotationError
 from ..core.conventions import CONVENTIONS
 from ..core.euler import EULER_ORDERS
-from ..core.text import forms, parsing
+from ..core.modes import euler_order
+from ..core.text import forms, matching, parsing
 from ..core.words import counted
 from ..panels.widgets import layout_of
 from ..properties import settings_of
 from ..scene import matrices, pasting, placing, tool_axes
 from ..scene.context import current_scene, window_manager
-from ..scene.targets import Target, quoted, selected_targets
+from ..scene.targets import Target, active_target, quoted, selected_targets
 from .clipboard_options import CONVENTION, unit_warnings
 from .common import Status, chosen, poll_changeable, report, reports_errors
 
@@ -69,6 +70,21 @@ class QUATERNION_TOOLS_OT_paste(Operator):
         layout.use_property_split, layout.use_property_decorate = True, False
         for name in ("order", "transpose", "location"):
             layout.prop(self, name)
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        """A refused paste gets no redo panel, so for three bare numbers a dialog asks the order."""
+        chosen(self, "convention", settings_of(current_scene()).convention)
+        try:
+            self.read()
+        except matching.OrderNeededError:
+            target = active_target(context)
+            self.order = euler_order(target.rotation_mode) if target else "XYZ"
+            return window_manager().invoke_props_dialog(
+                self, title="Paste Three Numbers as Euler Angles", confirm_text="Paste"
+            )
+        except RotationError:
+            pass  # Running the operator reports it.
+        return self.execute(context)
 
     @reports_errors
     def execute(self, context: Context) -> Status:

@@ -27,8 +27,8 @@ class Dialect:
 
     # A row without a name is only a convention's habit, so a type that the text names is a doubt.
     name: str
-    # A regular expression that the text must hold, in any letter case and once it is evenly
-    # spaced. A group called `axes` sets the field `axes`.
+    # A regular expression in lower case, which the text must hold once it is evenly spaced. Letter
+    # case counts only inside (?-i:…). A group called `axes` sets the field `axes`.
     signature: str = ""
     layouts: str = ""  # The possible layouts with | between them, the usual one first.
     anywhere: bool = False  # Look for the signature in all the text, not only around the numbers.
@@ -296,7 +296,11 @@ DIALECTS = (
     Dialect("numpy-quaternion", r"(?-i:\b(np|numpy)\.quaternion)\(", "wxyz"),
     Dialect("Open3D", "get_rotation_matrix_from_quaternion", "wxyz"),
     Dialect("pyquaternion", r"pyquaternion\.", "wxyz"),
-    Dialect("Blender", r"quaternion\(\(|rotation_quaternion", "wxyz"),
+    Dialect("Blender", r"quaternion\(\(", "wxyz"),
+    Dialect("Blender", "rotation_quaternion", "wxyz", under=("BLENDER", *_COLMAP, *_NED)),
+    Dialect("Blender", "rotation_quaternion", "wxyz",
+            doubt="rotation_quaternion was read with w first, as Blender has it. If it has w last, "
+                  "set the Order"),
     Dialect("Scalar, then vector", rf"[0-9.][, ]+([a-z][\w.:]{{0,40}})?{_VECTOR}", "wxyz"),
     Dialect("Vector, then scalar", _VECTOR, "xyzw", shape=(3, 1)),
     Dialect("Both orders", _SAYS_BOTH, "xyzw?", anywhere=True),
@@ -360,6 +364,13 @@ DIALECTS = (
     Dialect("", "", "wxyz | position xyzw? | wxyz position?", under=_NED),
     Dialect("", "", f"{_W_LAST}?", under=("OPENCV",)),
     Dialect("", "", _W_LAST),
+)
+
+# Three numbers that only the user's choice of an order explains.
+BARE_ANGLES = (
+    replace(ROTATOR, layouts=_ANGLES, under=_UNREAL),
+    replace(UNITY_EULER, under=(*_UNITY, "ROBLOX")),
+    Dialect("", "", _ANGLES, unit="radians", unit_varies=True),
 )
 
 # Signs anywhere in a text that it may not mean what it is read as. Every row that fits warns.

@@ -59,7 +59,7 @@ def read_section(section: Section, text: str, convention: str, order: str) -> Pa
     elif "w" in labels or (labels[0] and len(labels) > 3):
         return _labelled_quaternion(section)
     else:
-        arranged = arrangement_of(section, text, convention)
+        arranged = arrangement_of(section, text, convention, has_order=order in EULER_ORDERS)
     reading = _rotation(arranged, section, text, order)
     return _with_doubts(_with_position(reading, arranged), arranged, convention)
 
@@ -183,15 +183,15 @@ def _translation_side(grid: Floats) -> Literal["row", "column", ""]:
 
 def _check_wide(values: Floats, section: Section) -> None:
     """Refuse twelve numbers that are a position and then a 3x3 matrix, or the reverse."""
-    is_wide = section.shape == (4, 4, 4) or _has_right_angles(values.reshape(3, 4)[:, :3])
-    if not is_wide and (_has_right_angles(values[3:]) or _has_right_angles(values[:9])):
+    is_wide = section.shape == (4, 4, 4) or has_right_angles(values.reshape(3, 4)[:, :3])
+    if not is_wide and (has_right_angles(values[3:]) or has_right_angles(values[:9])):
         raise RotationError(
             "The 12 numbers are not a 3x4 matrix row by row. For a CFrame, choose Roblox"
         )
 
 
 @np.errstate(all="ignore")
-def _has_right_angles(values: Floats) -> bool:
+def has_right_angles(values: Floats) -> bool:
     """Whether nine numbers are three axes at right angles."""
     axes = values.reshape(3, 3) / np.linalg.norm(values.reshape(3, 3), axis=0)
     return bool(np.abs(axes.T @ axes - np.eye(3)).max() < 0.02)

@@ -21,7 +21,9 @@ class Number(NamedTuple):
 
 
 def number_from(text: str, label: Label, column: str = "", row: int = 0) -> Number:
-    decimals = len(text.partition("e")[0].partition(".")[2])
+    digits, _, exponent = text.partition("e")
+    # Without a point, 8e-1 is still rounded to one decimal, just as 0.8 is.
+    decimals = max(len(digits.partition(".")[2]), int(exponent.startswith("-")))
     return Number(float(re.sub(r"\.(?=[ni])", "", text)), decimals, label, column, row)
 
 

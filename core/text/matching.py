@@ -9,7 +9,7 @@ import numpy as np
 
 from ..checks import Floats, RotationError
 from ..words import counted
-from .dialects import DIALECTS, Dialect
+from .dialects import BARE_ANGLES, DIALECTS, Dialect
 from .sections import Section
 from .tokens import evenly_spaced
 
@@ -35,6 +35,10 @@ _TRIPLES = re.compile(r"vec|(float|double)[0-9]|matx|rad(ians)?$|euler$|\brpy$",
 _ASSIGNED_CALL = re.compile(r"= *(?:new )?([a-z_][\w.:]{0,80})\([\s(\[]{0,40}\Z", re.IGNORECASE)
 
 
+class OrderNeededError(RotationError):
+    """The text holds three numbers, which can be read once an Euler order is chosen."""
+
+
 @dataclass(frozen=True, eq=False)
 class Arrangement:
     """A section's numbers, divided into the parts that its dialect's layout names."""
@@ -53,7 +57,8 @@ def fitting(dialects: tuple[Dialect, ...], near: str, text: str, under: str) -> 
             yield replace(row, axes=match.groupdict().get("axes", row.axes).upper())
 
 
-def arrangement_of(section: Section, text: str, convention: str) -> Arrangement:
+def arrangement_of(section: Section, text: str, convention: str, *, has_order: bool) -> Arrangement:
+    """With `has_order`, the user has chosen an Euler order, so any three numbers are angles."""
     count = len(section.numbers)
     # The call that holds the numbers outranks the words around it, as in rvec = from_euler(…).
     inner = _dialect_of(section, section.text[section.call_start :], text, convention)
@@ -62,8 +67,13 @@ def arrangement_of(section: Section, text: str, convention: str) -> Arrangement:
         if dialect.refusal:
             raise RotationError(dialect.refusal)
         return _best(dialect, _layouts(dialect, count), section)
+    if count == 3 and has_order:
+        dialect = next(fitting(BARE_ANGLES, section.text, text, convention))
+        return Arrangement(dialect, _parts(dialect.layouts, section.values))
     if count == 3:
-        raise RotationError("Three numbers are ambiguous: Euler angles need an order and a unit")
+        raise OrderNeededError(
+            "Three numbers are ambiguous: Euler angles need an order and a unit. Set Paste's Order"
+        )
     raise RotationError(
         f"No rotation has {counted(count, 'number')}: a quaternion has 4, and a matrix 9, 12 or 16"
     )
@@ -132,4 +142,6 @@ def _unknown_function(dialect: Dialect, section: Section) -> str:
 @lru_cache(maxsize=256)
 def _search(signature: str, text: str) -> re.Match[str] | None:
     """This is cached, because every section of a text searches the whole text again."""
-    return re.search(signature, evenly_spaced(text), re.IGNORECASE)
+    if "(?-i:" in signature:  # Part of this signature depends on the letter case.
+        return re.search(signature, evenly_spaced(text), re.IGNORECASE)
+    return re.search(signature, evenly_spaced(text).lower())  # This is several times as fast.

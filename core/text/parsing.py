@@ -11,6 +11,7 @@ from ..conventions import CONVENTIONS, convention_named, reordered
 from ..quaternion import angle_between, canonical, conjugate
 from ..vocabulary import Label
 from ..words import brief, counted
+from .commented_rows import with_commented_rows
 from .dialects import HINTS
 from .forms import ParsedPose, read_section, wrong_convention
 from .matching import fitting
@@ -78,7 +79,7 @@ def read_rotation(
         raise RotationError(f"Expected text, not {type(text).__name__}")
     if len(text) > MOST_BYTES or len(text.encode(errors="replace")) > MOST_BYTES:
         raise RotationError(f"The text is over {MOST_BYTES // 1024} KB, too long to be a rotation")
-    text = tidied(text)
+    text = with_commented_rows(tidied(text))
     row = labelled_row(text)
     sections = sections_in(row.text)
     candidates = _candidates(sections)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class Section:
     @property
     def rounding(self) -> float:
         """How far from unit length a true rotation can be, once it is rounded to these digits."""
-        return 10.0 ** -min(max(self.decimals, 2), 6) if self.decimals else 0.0
+        # Even whole numbers get some room, as the last bit of a root differs between platforms.
+        return 10.0 ** -min(max(self.decimals, 2), 6) if self.decimals else 1e-12
 
     @property
     def is_angles(self) -> bool:
@@ -108,6 +110,7 @@ class Section:
             raise RotationError("The text holds a number that is not finite")
 
 
+@lru_cache(maxsize=1024)
 def is_heading(word: str) -> bool:
     """Whether the word says what the numbers after it are."""
     patterns = (_ROTATION_WORDS, _POSITION_WORDS, _OTHER_WORDS, _OTHER_VECTORS)

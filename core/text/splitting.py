@@ -16,6 +16,8 @@ _OPTIONS = re.compile(r"order|[xyz]{3}|true|false|^deg|^rad")
 # Keys that name a piece of one matrix or quaternion, and so start no new section.
 _PIECE_KEY = re.compile(r"(r|row|q)_?[0-4]|imag")
 _COLUMN_KEY = re.compile(r"([xyzwo])(?:_?plane|_?axis)?|c(?:ol|olumn)?_?([0-3])")
+# Keys whose lone number is part of a rotation, although they are no labels.
+_NUMBERED_KEY = re.compile("rotate[xyz]|q_?[0-4]")
 _LOOK_AHEAD = 4
 
 
@@ -78,8 +80,9 @@ class _Word(NamedTuple):
     def aside_length(self) -> int:
         """How many tokens to skip for a lone number, as in "seq: 12" or a title's "Camera 2"."""
         word = self.text
-        is_needed = word in _UNITS or label_from(word) or re.fullmatch("rotate[xyz]|q_?[0-4]", word)
-        if is_needed or MATH_WORDS.search(word) or not self.has_one_number:
+        if not self.has_one_number or word in _UNITS or label_from(word):
+            return 0
+        if _NUMBERED_KEY.fullmatch(word) or MATH_WORDS.search(word):
             return 0
         has_unit = self.values[1].text in {*_UNITS, "°"}
         return 2 + self.is_key + has_unit
@@ -87,7 +90,8 @@ class _Word(NamedTuple):
 
 class _Splitter:
     def __init__(self) -> None:
-        self.sections = [Section()]
+        self.section = Section()  # The last of the sections, which is still growing.
+        self.sections = [self.section]
         # The next number takes this label, column and row.
         self.label, self.column, self.row = Label(), "", 0
         self.depth = 0  # How many round brackets are open.
@@ -96,10 +100,6 @@ class _Splitter:
         self.is_after_bracket = False
         # Inside a call such as sqrt(…), every number gets this fault until the bracket closes.
         self.calculation, self.calculation_depth = "", 0
-
-    @property
-    def section(self) -> Section:
-        return self.sections[-1]
 
     def split(self, tokens: list[Token]) -> list[Section]:
         edge = Token(TokenKind.MARK, "\n")
@@ -111,6 +111,8 @@ class _Splitter:
             skipped = _Word(token.text, before, ahead).aside_length if is_text else 0
             if not skipped:
                 self.add(token, before, ahead)
+            elif token.text == "of" and self.section.role == Role.OTHER:
+                self.open("")  # In "a size of 1234", the heading has had its number.
             place += skipped or 1
         self.finish()
         return self.sections
@@ -134,6 +136,7 @@ class _Splitter:
         last = self.section
         if len(self.sections) > 1 and not last.numbers and last.role == Role.ROTATION:
             self.sections.pop()
+            self.section = self.sections[-1]
             self.section.text += "" if last.is_method else last.text
             self.section.fault = self.section.fault or last.fault
         if len(self.section.numbers) == 3 and _is_cut_off(self.section):
@@ -142,7 +145,8 @@ class _Splitter:
     def open(self, heading: str, is_call: bool = False) -> None:
         """Start a section. Words above the first number, such as a title, stay with that number."""
         if self.section.numbers:
-            self.sections.append(Section())
+            self.section = Section()
+            self.sections.append(self.section)
         self.section.heading, self.section.fault = heading, ""
         self.column, self.call_depth = "", self.depth if is_call else None
         self.has_ended = False

@@ -7,12 +7,14 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+# The repeats are possessive, or a long run of digits would be split in every possible way.
+DIGITS = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?"
 
-_COMMENT = r"\#|//|%|--\ "
+COMMENT = r"\#|//|%|--\ "
 _FILE_TYPES = "jpe?g|png|tiff?|exr|bmp|webp|heic|dng|hdr|p[gp]m|tga|gif|stl|obj|dae|ply|txt|json"
+_SUBSTITUTION = r"\$\([a-z-]{3,20}\ [^()]{1,80}\)"  # A launch file's $(arg name).
 _TOKEN = re.compile(
-    rf"""(?P<comment><!--(?s:.{{0,999}}?)-->|/\*(?s:.{{0,999}}?)\*/|(?:{_COMMENT}).*)
+    rf"""(?P<comment><!--(?s:.{{0,999}}?)-->|/\*(?s:.{{0,999}}?)\*/|(?:{COMMENT}).*)
       |(?P<name>[\w/\\][\w./\\:+-]{{0,200}}\.(?:{_FILE_TYPES})\b   # A file,
         |(?<!\S)/[a-z][\w/]*                                      # a ROS frame,
         |["'](?![+-]?(?:{DIGITS}|nan|inf)["'])[\w./\\:+-]+["'](?!\ *:))  # or a string value.
@@ -31,16 +33,23 @@ _TOKEN = re.compile(
         |</\w+>|/>|^[-=]{{3,}}|--(?=[a-z])|[^\S\n]+|["'`])        # and markup.
       |(?P<number>[+-]?(?>{DIGITS}|\.?(?:nan|infinity|inf)\b))
         (?:[fd]\b|(?=deg|rad|\.\s)|(?![\w.+-]))
-      |(?P<garbled>[+-]?\.?[0-9][\w.+-]*)
+      |(?P<garbled>[+-]?\.?[0-9][\w.+-]*
+        |(?<=[0-9.]\ ){_SUBSTITUTION}|{_SUBSTITUTION}(?=\ +[-+.0-9]))
       |(?P<word>[^\W\d]\w*(?:(?:\.|::)\w+)*)
       |(?P<mark>.|\n)""",
     re.VERBOSE | re.MULTILINE | re.IGNORECASE,
 )
 _LOOKALIKES = str.maketrans("−–—‐“”‘’º˚\r", "----\"\"''°°\n", "\ufeff\u200b\u200e\u200f")
 # COLMAP's line for an image, up to the image's name. The name is replaced, as it may hold digits.
-IMAGE_LINE = rf"(?m)^( *[0-9]+(?: +[+-]?(?>{DIGITS})){{7}} +[0-9]+ +)(?=[\w./])"
+IMAGE_LINE = rf"(?m)^( *[0-9]+(?: +[+-]?{DIGITS}){{7}} +[0-9]+ +)(?=[\w./])"
 _IMAGE_POINTS = r"\n(?: *-?[0-9.e]++ +-?[0-9.e]++ +-?[0-9]++)++ *$"
-_IMAGE_NAME = re.compile(rf"{IMAGE_LINE}(?!(?>{DIGITS})(?:[\s,;\])]|$)).*(?:{_IMAGE_POINTS})?")
+_IMAGE_NAME = re.compile(rf"{IMAGE_LINE}(?!{DIGITS}(?:[\s,;\])]|$)).*(?:{_IMAGE_POINTS})?")
+# static_transform_publisher's numbers are followed by two frames, and perhaps by a period.
+_FRAME = rf"(?=[a-z/$])(?:{_SUBSTITUTION}|[\w/]){{1,200}}+"
+_PERIOD = r"[0-9.]{1,20}|\$\(arg \w{0,40}?(?:period|rate|freq|hz)\w{0,40}\)"
+_FRAMES = re.compile(
+    rf"""(?<=[0-9.])\s++{_FRAME}\s++{_FRAME}(?:\s++(?:{_PERIOD}))?\s*+(?=["']|\Z)""", re.IGNORECASE
+)
 _INDEXED = re.compile(r"(rotation_euler|rotation_quaternion|location)\[([0-3])\](?= *=)")
 _ANGLE_NAME = re.compile(r"(?i)(roll|pitch|yaw) ?(angle|degrees?)\b")
 # Eigen prints a vector as a column that starts on its name's line.
@@ -93,6 +102,7 @@ def tidied(text: str) -> str:
     text = _MARKDOWN.sub("", text.translate(_LOOKALIKES))
     text = _without_bullets(_with_decimal_points(text))
     text = _IMAGE_NAME.sub(r"\1image", text)
+    text = _FRAMES.sub(lambda frames: "" if "$(" in frames[0] else frames[0], text)
     text = _COLUMN.sub("\n", _INDEXED.sub(_named_component, text))
     text = _ANGLE_NAME.sub(r"\1_\2", text)
     text = _CAST.sub(r"\1", text).replace("!!opencv-matrix", "[")
@@ -111,7 +121,7 @@ def tokens_in(text: str) -> list[Token]:
     tokens = _tokens(text)
     if any(token.kind == TokenKind.NUMBER for token in tokens):
         return tokens
-    return _tokens(re.sub(rf"<!--|-->|/\*|\*/|{_COMMENT}", " ", text))
+    return _tokens(re.sub(rf"<!--|-->|/\*|\*/|{COMMENT}", " ", text))
 
 
 def _tokens(text: str) -> list[Token]:

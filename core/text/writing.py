@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..axis_angle import axis_angle_from_quaternion
 from ..checks import Floats
@@ -34,7 +35,7 @@ class Style:
     """How one convention is written.
 
     The templates' fields are the quaternion's w to z, the matrix's a to i row by row, the angles
-    rx to rz in the dialect's unit, and the position tx to tz.
+    rx to rz in the dialect's unit, the position tx to tz, and the scale sx to sz.
     """
 
     quaternion: str
@@ -60,7 +61,7 @@ _UNITY = Style(
     "new Vector4({c}f, {f}f, {i}f, 0f), new Vector4(0f, 0f, 0f, 1f))",
     euler="Vector3({rx},{ry},{rz})",
     pose='UnityEditor.TransformWorldPlacementJSON:{{"position":{{"x":{tx},"y":{ty},"z":{tz}}},'
-    '"rotation":{{"x":{x},"y":{y},"z":{z},"w":{w}}},"scale":{{"x":1.0,"y":1.0,"z":1.0}}}}',
+    '"rotation":{{"x":{x},"y":{y},"z":{z},"w":{w}}},"scale":{{"x":{sx},"y":{sy},"z":{sz}}}}}',
     angles=(UNITY_EULER,),
     headings=("Inspector",),
     first="EULER",
@@ -167,7 +168,9 @@ def angles_in(dialect: Dialect, quaternion: Floats) -> Floats:
     return angles_of(quaternion, order, _GIMBAL_LOCK) * dialect.signs
 
 
-def pose_text(position: Floats, quaternion: Floats, convention: str, form: Form) -> str:
+def pose_text(
+    position: Floats, quaternion: Floats, convention: str, form: Form, scale: ArrayLike = (1, 1, 1)
+) -> str:
     """The text that Copy gives. The pose must already be in the tool's axes."""
     style, quaternion = STYLES[convention], steady_half_turns(quaternion)
     angles = angles_in(style.angles[0], quaternion)
@@ -175,6 +178,7 @@ def pose_text(position: Floats, quaternion: Floats, convention: str, form: Form)
         **dict(zip("wxyz", quaternion)),
         **dict(zip("abcdefghi", matrix_from_quaternion(quaternion).flat)),
         **dict(zip(("tx", "ty", "tz"), position)),
+        **dict(zip(("sx", "sy", "sz"), np.asarray(scale))),
         **dict(zip(("rx", "ry", "rz"), angles)),
     }
     if style.angles[0].unit == "degrees":

@@ -93,3 +93,18 @@ def test_a_redo_with_auto_keying_keeps_a_pose_without_a_key():
     yield from settle()
     (bone,) = bpy.data.objects["Armature"].pose.bones
     assert bone.location.z == 3 and curves(bone)[3].evaluate(1) < 0.99
+
+
+def test_blenders_own_copy_of_euler_angles_asks_for_the_order():
+    cube = bpy.data.objects["Cube"]
+    cube.rotation_mode = "ZXY"
+    activate(cube)
+    bpy.context.window_manager.clipboard = "[0.349066, -0.610865, 1.047198]"
+    stage.event("MOUSEMOVE")
+    yield
+    with stage.in_viewport():
+        assert ops.paste("INVOKE_DEFAULT", True) == {"RUNNING_MODAL"}
+    yield from settle()
+    yield from stage.press("RET")
+    yield from settle()
+    np.testing.assert_allclose(cube.rotation_euler, (0.349066, -0.610865, 1.047198), atol=1e-5)

@@ -55,25 +55,31 @@ class AgainstBlendersExporters(BlenderTest):
             found[node["name"]] = np.array(matrix), parents.get(index)
         return found
 
-    def fbx_matrices(self, apply_transform):
+    def fbx_nodes(self, **options):
+        """The properties of each node."""
         path = str(self.folder / "scene.fbx")
-        bpy.ops.export_scene.fbx(
-            filepath=path,
-            bake_space_transform=apply_transform,
-            apply_scale_options="FBX_SCALE_ALL",
-            bake_anim=False,
-        )
+        bpy.ops.export_scene.fbx(filepath=path, bake_anim=False, **options)
         from io_scene_fbx.parse_fbx import parse
 
         def children(element, name):
             return [each for each in element.elems if each.id == name]
 
+        return {
+            model.props[1].partition(b"\0")[0].decode(): {
+                each.props[0]: each.props[4:] for each in children(model, b"Properties70")[0].elems
+            }
+            for model in children(children(parse(path)[0], b"Objects")[0], b"Model")
+        }
+
+    def fbx_matrices(self, apply_transform):
+        nodes = self.fbx_nodes(
+            bake_space_transform=apply_transform, apply_scale_options="FBX_SCALE_ALL"
+        )
         found = {}
-        for model in children(children(parse(path)[0], b"Objects")[0], b"Model"):
-            values = {e.props[0]: e.props[4:] for e in children(model, b"Properties70")[0].elems}
+        for name, values in nodes.items():
             turn = Euler(np.radians(values.get(b"Lcl Rotation", (0, 0, 0))))
             matrix = Matrix.LocRotScale(values.get(b"Lcl Translation"), turn, None)
-            found[model.props[1].partition(b"\0")[0].decode()] = np.array(matrix)
+            found[name] = np.array(matrix)
         return found
 
     def assert_agrees(self, target, space, convention, expected):
@@ -119,3 +125,18 @@ class AgainstBlendersExporters(BlenderTest):
         # Apply Transform passes over an armature and its root bones.
         for target in (self.bones[1], *self.plain[:2], self.plain[-1]):
             self.assert_agrees(target, "LOCAL", "UNITY", mirror @ applied[target.name] @ mirror)
+
+    def test_a_pose_for_unity_holds_the_scale_of_the_fbx_node(self):
+        root, child = self.plain[:2]
+        root.scale, child.scale, self.bones[1].scale = (2, 3, 4), (0.5, 1, 1.5), (1, 2, 3)
+        for convention, options, targets in (
+            ("UNITY_FBX", {}, (root, child, self.rig, *self.bones, self.cameras[0])),
+            ("UNITY", {"bake_space_transform": True}, (root, child)),
+        ):
+            nodes = self.fbx_nodes(**options)
+            for target in targets:
+                with self.subTest(target.name, convention=convention):
+                    activate(target)
+                    pose = json.loads(copied(convention, "POSE").partition(":")[2])
+                    expected = nodes[target.name].get(b"Lcl Scaling", (1, 1, 1))
+                    self.assert_close(list(pose["scale"].values()), expected, 1e-3)

@@ -330,6 +330,22 @@ POSES = _cases(
         ("BLENDER", "qx,qy,qz,qw,x,y,z\n<x>,<y>,<z>,<w>,5,6,7\n\nWhat is wrong?", Q),
         ("COLMAP", "Left camera, take 3\n12 <w> <x> <y> <z> 5 6 7 1 a.png", Q),
         ("UNREAL", "BugItGo 5 6 7 20 30 10", _ROTATOR),
+        (
+            "BLENDER",
+            "Result with fitness=0.81, and correspondence_set size of 12\nTransformation is:\n"
+            "[[<a> <b> <c> 5]\n [<d> <e> <f> 6]\n [<g> <h> <i> 7]\n [0 0 0 1]]",
+            Q,
+        ),
+        *(
+            ("ROS", f'<node type="static_transform_publisher" args="5 6 7 {turn} {rest}"/>', result)
+            for turn, result in (("<x> <y> <z> <w>", Q), ("<rz> <ry> <rx>", _ZYX))
+            for rest in (
+                "$(arg parent) $(arg child) 50",
+                "$(arg parent) $(var child)",
+                "map /$(arg robot)/base_link 100",
+                "$(arg prefix)_link laser $(arg publish_rate)",
+            )
+        ),
         ("COLMAP", "12 <w> <x> <y> <z> 5 6 7 1 2024-05-01_12.30.11.png", Q),
         ("COLMAP", "12 <w> <x> <y> <z> 5 6 7 1 rig/left cam/position_quat 7.JPEG", Q),
         ("COLMAP", "12 <w> <x> <y> <z> 5 6 7 1 rotation_01", Q),
@@ -481,6 +497,7 @@ DOUBTS = _cases(
             "quatf xformOp:orient = (<w>, <x>, <y>, <z>)\nfloat xformOp:rotateX:unitsResolve = 90",
             (Q, "with a suffix"),
         ),
+        ("XYZW", '{"rotation_quaternion": [<w>, <x>, <y>, <z>]}', (Q, "w first, as Blender has")),
         ("UNREAL", "(Pitch=0,Yaw=1170,Roll=0)", (_QUARTER, "65536ths")),
     ]
 )
@@ -587,6 +604,10 @@ FORMS = {
         "frame: 12\n<w>\n<x>\n<y>\n<z>",
         "q: [<w>, <x>, <y>, <z>] (Roll: 0.0 deg, Pitch: -53.1 deg, Yaw: 53.1 deg)",
         "m00=<a> m10=<d> m20=<g> m01=<b> m11=<e> m21=<h> m02=<c> m12=<f> m22=<i>",
+        "[<w>, <x>, <y>, <z>]\n# [1, 0, 0, 0]\n# [0.6, 0.8, 0, 0]",
+        "[[<a>, <b>, <c>],\n # [1, 0, 0],\n [<d>, <e>, <f>],\n [<g>, <h>, <i>]]",
+        "<a> <b> <c>\n<d> <e> <f>\n<g> <h> <i>\n# 1 0 0\n# 0 1 0\n# 0 0 1",
+        "rotation_quaternion: [<w>, <x>, <y>, <z>]",
         "q1=<x> q2=<y> q3=<z> q0=<w>",
         "quat_xyzw = [<x>, <y>, <z>, <w>]  # Blender has w, x, y, z",
         "Rotation3d([<x>, <y>, <z>, <w>])",
@@ -717,6 +738,9 @@ REFUSALS = {
     "Quaternion((cos(1), 0, 0, sin(1)))": "calculation",
     "1.2.3 0 0": "not a number",
     "axis: 0 0 1, angle: 90": "axis and angle",
+    'static_transform_publisher args="1 2 $(arg z) 0 0 0 1 a b 9"': "not a number",
+    'static_transform_publisher args="$(arg x) 2 3 0 0 0 1 a b 9"': "not a number",
+    'static_transform_publisher args="1 2 3 0 0 0 $(arg w) a b 9"': "not a number",
     "0 0 1 90 deg": "axis and angle",
     "Quaternion((0, 0, 1), 1.57)": "axis and angle",
     "x=1 x=0 y=0 z=0": "once each",

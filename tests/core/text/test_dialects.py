@@ -89,6 +89,23 @@ class Dialects(Test):
                 with self.refused("order and a unit"):
                     read_rotation(text, convention)
 
+    def test_three_bare_numbers_are_read_once_an_order_is_chosen(self):
+        x, z = rotations(about("X", 30)), rotations(about("Z", 60))
+        for convention, text, order, expected, warns in (
+            ("BLENDER", "[0.5235988, 0.0, 1.0471976]", "XYZ", z @ x, False),
+            ("BLENDER", "[0.5235988, 0.0, 1.0471976]", "ZYX", x @ z, False),
+            ("ROS", "30 0 60 deg", "XYZ", z @ x, False),
+            ("BLENDER", "30 0 60", "XYZ", z @ x, True),
+            ("UNITY", "30 0 60", "ZXY", x @ z, False),
+            ("UNREAL", "30 0 60", "XYZ", z @ x.T, False),
+        ):
+            with self.subTest(text, convention=convention):
+                reading = read_rotation(text, convention, order=order)
+                self.assert_close(rotations(reading.quaternion), expected)
+                self.assertEqual(bool(reading.warnings), warns)
+        with self.refused("order and a unit"):
+            read_rotation("30 0 60", "BLENDER", order="WXYZ")
+
     def test_a_position_is_no_rotation(self):
         for convention in CONVENTIONS:
             for text in ("position = Vector3(1, 2, 3)", "CFrame.new(1, 2, 3)", 'xyz="1 2 3"'):

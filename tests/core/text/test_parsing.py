@@ -1,5 +1,7 @@
 import json
+import re
 import warnings
+from unittest.mock import patch
 
 import numpy as np
 
@@ -66,6 +68,30 @@ class Parsing(Test):
 
     def test_a_comma_before_a_sign_separates(self):
         self.assert_close(core.parse_rotation("0,0,-1,0"), (0, 0, 1, 0))
+
+    def test_a_matrix_whose_later_lines_are_comments(self):
+        for q in self.quaternions(5):
+            pose = np.eye(4)
+            pose[:3] = np.c_[rotations(q), (0, -2, 3)]
+            for array in (pose, pose[:3], pose[:3, :3]):
+                bare = "\n".join(" ".join(f"{each:.7f}" for each in row) for row in array)
+                for text in (bare, str(array), f"T = {array!r}", f"The result:\n{bare}\nWhy?"):
+                    for mark in ("#", "// ", "  % "):
+                        first, rest = re.split(r"(?<=[0-9.\],])\n", text, maxsplit=1)
+                        typed = f"{first}\n" + re.sub("(?m)^", mark, rest)
+                        with self.subTest(typed):
+                            reading = read_rotation(typed, "BLENDER")
+                            self.assert_same_rotation(reading.quaternion, q)
+                            self.assertEqual(reading.warnings, ())
+
+    def test_the_last_bit_of_a_length_is_no_repair(self):
+        """On Windows, the length of (0.8, 0.2, -0.4, 0.4) comes out one bit away from 1."""
+        for text in ("8e-1,2e-1,-4e-1,4e-1", "1 0 0 0"):
+            for length in (np.nextafter(1, 0), np.nextafter(1, 2)):
+                with self.subTest(text), patch("numpy.hypot") as hypot:
+                    hypot.reduce.return_value = length
+                    self.assertEqual(read_rotation(text, "BLENDER").warnings, ())
+        self.assertEqual(read_rotation("71e-2 0 0 71e-2", "BLENDER").warnings, ())
 
     def test_transpose(self):
         text = filled("<a> <d> <g> <b> <e> <h> <c> <f> <i>")
