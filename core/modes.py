@@ -55,6 +55,30 @@ def nearest_values(quaternion: Floats, mode: str, near: Floats) -> Floats:
     return continuous_values(quaternion[None], mode, near)[0]
 
 
+def nearest_twin(values: Floats, mode: str, near: Floats) -> tuple[Floats, Floats]:
+    """The signs and offsets that bring the values closest to `near` without changing any pose.
+
+    `values * signs + offsets` is the same rotation whatever the values, so whole curves can follow.
+    """
+    size = len(values)
+    twins = [(np.ones(size), np.zeros(size)), (-np.ones(size), np.zeros(size))]
+    is_angle = np.array([mode == "AXIS_ANGLE", False, False, False])
+    if mode in EULER_ORDERS:
+        is_angle = np.ones(3, bool)
+        twins[1] = np.where([axis == mode[1] for axis in "XYZ"], -1.0, 1.0), np.full(3, np.pi)
+    for signs, offsets in twins:
+        offsets += is_angle * _TURN * np.round((near - values * signs - offsets) / _TURN)
+    return min(twins, key=lambda twin: np.square(values * twin[0] + twin[1] - near).sum())
+
+
+def is_ambiguous(quaternions: Floats, mode: str) -> Bools:
+    """Where endlessly many values give the rotation: at gimbal lock, or with no axis."""
+    if mode in EULER_ORDERS:
+        return np.abs(phasors(quaternions, mode)).min(axis=0) <= _NO_DIRECTION
+    has_no_axis = dot(quaternions[..., 1:], quaternions[..., 1:]) <= _NO_DIRECTION**2
+    return has_no_axis & (mode == "AXIS_ANGLE")
+
+
 def continuous_values(quaternions: Floats, mode: str, near: Floats) -> Floats:
     """Values without jumps for a sequence (n, 4) of unit quaternions, starting close to `near`."""
     path = quaternions * continuous_signs(quaternions)[:, None]

@@ -8,6 +8,7 @@ from .widgets import BLANK, ToolPanel, table
 
 class QUATERNION_TOOLS_PT_animation(ToolPanel):
     bl_label = "Animation"
+    help_page = "animation"
 
     def draw(self, context: Context) -> None:
         mode = BLANK
@@ -16,4 +17,6 @@ class QUATERNION_TOOLS_PT_animation(ToolPanel):
         table(self.layout, [("Mode", mode)], 0.25)
         self.layout.operator_menu_enum("quaternion_tools.convert", "mode", text="Convert To")
         self.layout.operator("quaternion_tools.compare_orders")
+        self.layout.separator()
+        self.layout.operator("quaternion_tools.slerp")
         self.layout.operator("quaternion_tools.fix_flips")

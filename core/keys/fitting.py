@@ -79,8 +79,7 @@ class Fitter:
         """The samples so far, with their values in the new mode."""
         samples = self._samples
         if not self._track or len(self._track.times) != len(samples.times):
-            values = continuous_values(samples.quaternions, self._mode, self._near)
-            rows = samples.quaternions.T.copy(), values.T.copy()
+            rows = samples.quaternions.T.copy(), self._new_values().T.copy()
             self._track = Track(samples.times, *rows, self._mode, samples.wiggly())
         return self._track
 
@@ -100,6 +99,9 @@ class Fitter:
         if self._try_upright_handles(segments):
             segments = self._refine(self._sampled_fit(segments.layout.knots))
         return self._straighten(self._prune(segments))
+
+    def _new_values(self) -> Floats:
+        return continuous_values(self._samples.quaternions, self._mode, self._near)
 
     def _fast_cells(self) -> Bools:
         """Near gimbal lock, the new values can leap where the rotation hardly moves."""

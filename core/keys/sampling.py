@@ -73,8 +73,8 @@ class Samples:
         self._motion = motion
         self._key_times, self._wiggly = key_times, wiggly
         self.times = key_times
-        self._values = motion.values_at(key_times)
-        self.quaternions = motion.quaternions(self._values)
+        self.values = motion.values_at(key_times)
+        self.quaternions = motion.quaternions(self.values)
         # Samples lie on whole frames where there is room, as added keys will.
         lengths = key_times[1:] - key_times[:-1]
         widths = np.minimum(np.maximum(1, lengths / 32), lengths / 4)
@@ -102,11 +102,11 @@ class Samples:
             sound = dot(values, values) > 1e-10
             times, values = times[sound], values[sound]
         order = np.concatenate([self.times, times]).argsort(kind="stable")
-        self.times, self._values, self.quaternions = (
+        self.times, self.values, self.quaternions = (
             np.concatenate(pair).take(order, axis=0)
             for pair in (
                 (self.times, times),
-                (self._values, values),
+                (self.values, values),
                 (self.quaternions, self._motion.quaternions(values)),
             )
         )
@@ -139,5 +139,5 @@ class Samples:
 
     def fast_cells(self, largest: float = _LARGEST_STEP) -> Bools:
         """Which cells the values and the rotation, taken together, change too much across."""
-        steps, turns = (each[1:] - each[:-1] for each in (self._values, self.quaternions))
+        steps, turns = (each[1:] - each[:-1] for each in (self.values, self.quaternions))
         return dot(steps, steps) + 4 * dot(turns, turns) > largest**2

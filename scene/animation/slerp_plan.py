@@ -1,0 +1,191 @@
+"""Works out the keys that make one target's stretches turn about one axis each.
+
+A *pose* is a time at which the animator has a rotation key, as opposed to one that Slerp added.
+"""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...core.checks import Bools, Floats, dot
+from ...core.keys.fitting import BEZIER, CONSTANT
+from ...core.keys.sampling import Motion, Samples, key_gap, nearest_indices
+from ...core.keys.turning import TurnFitter, Turns, Way, present_turns, vector_lengths
+from ...core.modes import is_ambiguous
+from ...core.quaternion import angle_between_units
+from ..channels import Channel
+from ..clips.actions import Bag
+from ..clips.curves import GENERATED_KEY
+from .extrapolation import Extrapolation
+from .new_keys import fitted_keys
+from .rotation_curves import RotationCurves
+from .slerp_pace import (
+    PaceCurve,
+    Paces,
+    SlerpNotes,
+    describe_stretches,
+    even_paces,
+    fingerprints,
+    paces_of_keys,
+    paces_of_speeds,
+    read_slerp_notes,
+    write_slerp_notes,
+)
+from .splicing import values_of
+
+Pace = Literal["KEEP", "EVEN"]
+
+# A stretch is left alone if its samples are within this share of the tolerance. The rest of the
+# tolerance covers what lies between them.
+_NEAR_ENOUGH = 0.8
+
+
+class SlerpOptions(NamedTuple):
+    way: Way
+    turns: int
+    pace: Pace
+    tolerance: float
+
+
+class SlerpPlan:
+    """Nothing changes until `write`. The other methods raise `RotationError` if nothing should."""
+
+    def __init__(self, channel: Channel, bag: Bag, *, by_selection: bool) -> None:
+        self.channel, self._bag, self._by_selection = channel, bag, by_selection
+        self.error, self.added_keys = 0.0, 0
+        self.doubts: dict[str, Floats] = {}  # Each warning, with the frames that it is about.
+        self._curves = RotationCurves(channel, bag)
+        self._times = times = self._curves.times()
+        keys, notes = self._curves.columns(times), read_slerp_notes(bag, channel.path)
+
+        is_generated = (keys["type"] == GENERATED_KEY).all(axis=0)
+        self._is_added = np.zeros(len(times), bool)
+        self._is_added[is_generated] = notes.are_added(fingerprints(keys[:, is_generated]))
+        self._is_added[[0, -1]] = False
+        self._poses = times[~self._is_added]
+        self._is_generated = is_generated[~self._is_added]
+        self._stretches = describe_stretches(keys, self._is_added)
+        self._is_noted = notes.recall(self._stretches)
+        self._has_added = np.diff(np.flatnonzero(~self._is_added)) > 1
+
+        self._keys = keys = keys[:, ~self._is_added]
+        is_selected = (keys["select_control_point"].sum(axis=0) > 0) | (not by_selection)
+        is_chosen = is_selected[:-1] & is_selected[1:]
+        steps, moves = keys["interpolation"][:, :-1] == CONSTANT, np.diff(values_of(keys)) != 0
+        self.is_stepped = is_chosen & (steps & (moves | ~moves.any(axis=0))).any(axis=0)
+        self.is_turned = is_chosen & ~self.is_stepped
+
+    def turn(self, options: SlerpOptions, scratch: Bag) -> None:
+        if not self.is_turned.any():
+            return
+        motion = self._curves.motion()
+        samples = self._sampled(motion)
+        present = present_turns(samples, self._poses)
+        paces = even_paces(len(self.is_turned))
+        if options.pace == "KEEP":
+            paces = self._present_paces(motion, present)
+        pace_curve = PaceCurve(self._poses, paces, scratch)
+        turns = present.going(options.way, options.turns)
+        lengths = vector_lengths(values_of(self._keys).T, self.channel.mode)
+        wanted = turns.motion(pace_curve.progress_at, lengths)
+        self._note_doubts(present, options)
+
+        errors = self._errors(samples, wanted)
+        is_right = (errors < _NEAR_ENOUGH * options.tolerance) & ~self._has_added
+        is_right &= np.abs(turns.angles - present.angles) < 1
+        is_refitted = np.zeros(len(errors), bool)
+        for run in self._runs(is_right, turns.poses):
+            self._fit(self._poses[run.start : run.stop + 1], turns, wanted, pace_curve, options)
+            is_refitted[run] = True
+        self.error = float(errors[self.is_turned & ~is_refitted].max(initial=self.error))
+        self._stretches["pace"][is_refitted] = paces[is_refitted]
+        self._is_noted |= is_refitted
+        self._curves.check_cycles()
+
+    def write(self) -> None:
+        if not self._curves.is_edited:
+            return
+        self._curves.write()
+        # The notes describe the keys as Blender has stored them, which is how they will be found.
+        stored = RotationCurves(self.channel, self._bag)
+        times = stored.times()
+        keys, is_added = stored.columns(times), np.ones(len(times), bool)
+        is_added[nearest_indices(times, self._poses)] = False
+        stretches = describe_stretches(keys, is_added)
+        stretches["pace"] = self._stretches["pace"]
+        notes = SlerpNotes(fingerprints(keys[:, is_added]), stretches[self._is_noted])
+        write_slerp_notes(self._bag, self.channel.path, notes)
+
+    def _for_cells(self, samples: Samples, per_stretch: Bools) -> Bools:
+        return per_stretch.repeat(np.diff(samples.times.searchsorted(self._poses)))
+
+    def _sampled(self, motion: Motion) -> Samples:
+        """The present motion, so densely where it is to be turned that no whole turn is missed."""
+        is_eased = (self._keys["interpolation"][:, :-1] > BEZIER).any(axis=0)
+        samples = Samples(motion, self._poses, is_eased & self.is_turned)
+        samples.add(self._times)
+        while samples.halve(samples.fast_cells() & self._for_cells(samples, self.is_turned)):
+            pass
+        return samples
+
+    def _present_paces(self, motion: Motion, present: Turns) -> Paces:
+        paces = paces_of_keys(self._keys[:, :-1], self._keys[:, 1:])
+        # Where the handles are Slerp's own and its note is out of date, only the speeds are left.
+        if (unknown := self._has_added & ~self._is_noted).any():
+            ends = np.array([self._poses[:-1], self._poses[1:]])[:, unknown]
+            inside = ends + key_gap(ends) * [[1], [-1]]
+            turned = angle_between_units(motion.at(ends.ravel()), motion.at(inside.ravel()))
+            means = np.maximum(np.abs(present.angles[unknown]), 1e-6) / (ends[1] - ends[0])
+            paces[unknown] = paces_of_speeds(turned.reshape(2, -1) / key_gap(ends) / means)
+        paces[self._is_noted] = self._stretches["pace"][self._is_noted]
+        return paces
+
+    def _errors(self, samples: Samples, wanted: Motion) -> Floats:
+        """How far each stretch is from the wanted motion. Passing from q to -q counts as a miss."""
+        path = samples.quaternions
+        errors = angle_between_units(wanted.at(samples.times), path)[:-1]
+        errors[dot(path[:-1], path[1:]) < 0] = np.inf
+        return np.maximum.reduceat(errors, samples.times.searchsorted(self._poses[:-1]))
+
+    def _runs(self, is_right: Bools, poses: Floats) -> Iterator[slice]:
+        """The stretches to fit, in groups that follow each other and can be fitted in one go.
+
+        A group takes in stretches that are right already, unless that would cost them their easing.
+        It ends at gimbal lock, where the values to arrive with are not the values to leave with.
+        """
+        is_eased = (self._keys["interpolation"][:, :-1] > BEZIER).any(axis=0)
+        can_join = self.is_turned & ~(is_right & is_eased)
+        groups = (~can_join | is_ambiguous(poses[:-1], self.channel.mode)).cumsum()
+        wrong = np.flatnonzero(self.is_turned & ~is_right)
+        for group in np.split(wrong, np.flatnonzero(np.diff(groups[wrong])) + 1):
+            if len(group):
+                yield slice(group[0], group[-1] + 1)
+
+    def _fit(
+        self, poses: Floats, turns: Turns, wanted: Motion, pace: PaceCurve, options: SlerpOptions
+    ) -> None:
+        table = pace.table(poses)
+        # The axis changes at each pose, so the motion has a corner there whatever its pace does.
+        outline = table.outline()._replace(corners=np.ones(len(table.times), bool))
+        near = values_of(self._curves.columns(poses[:1]))[:, 0]
+        fitter = TurnFitter(turns, wanted, outline, self.channel.mode, near, options.tolerance)
+        new = fitted_keys(table, fitter.fit(), Extrapolation())
+        bridges = self._curves.splice(new, poses, select=self._by_selection)
+        self.added_keys += len(new.times) - len(poses) + len(bridges)
+        self.error = max(self.error, new.error)
+        for times, values in bridges:
+            played = Motion(np.asarray, self.channel.mode).quaternions(values)
+            self.error = max(self.error, angle_between_units(played, wanted.at(times)).max())
+
+    def _note_doubts(self, present: Turns, options: SlerpOptions) -> None:
+        starts, is_turned = self._poses[:-1], self.is_turned
+        wants_turns = options.way == "LONG" or options.turns != 0
+        is_passed = self._is_generated[1:-1] & is_turned[:-1] & is_turned[1:]
+        self.doubts = {
+            "a hold has no axis to turn about": starts[is_turned & present.are_still & wants_turns],
+            "a spin now goes about another axis. To keep it, key each half turn": starts[
+                is_turned & present.spin_across & (options.way == "KEEP")
+            ],
+            "Generated keys that are not Slerp's were kept as poses": starts[1:][is_passed],
+        }
