@@ -72,4 +72,4 @@ def _frame(context: Context, points: Floats) -> None:
     view = space.region_3d if isinstance(space, SpaceView3D) else None
     if view and view.view_perspective == "CAMERA":
         view.view_perspective = "PERSP"  # Framing must not move the user's camera.
-    viewport.frame_points(context, points)
+    viewport.frame_points(context, points, margin=0.05)

@@ -1,0 +1,34 @@
+import bpy
+import numpy as np
+
+from quaternion_tools.scene.outlines import outline_of
+from tests.blender import BlenderTest, add, add_rig
+
+
+def outline(target):
+    return outline_of(target, bpy.context.evaluated_depsgraph_get())
+
+
+class Outlines(BlenderTest):
+    def test_a_mesh_is_taken_with_its_modifiers(self):
+        bpy.ops.mesh.primitive_cube_add()
+        bpy.context.object.modifiers.new("Array", "ARRAY")
+        points, triangles, edges = outline(bpy.context.object)
+        self.assertEqual((len(triangles), len(edges), points[:, 0].max()), (24, 24, 3))
+
+    def test_a_dense_mesh_becomes_fewer_dots_all_over_it(self):
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=300, y_subdivisions=300)
+        points, triangles, _ = outline(bpy.context.object)
+        self.assertEqual((len(points), len(triangles)), (20_000, 0))
+        counts, *_ = np.histogram2d(points[:, 0], points[:, 1], 10, [(-1, 1)] * 2)
+        self.assertGreater(counts.min(), 100)
+
+    def test_a_bone_runs_from_its_head_to_its_tail(self):
+        _, _, bone = add_rig("Root", "Bone")
+        points = outline(bone).moved(np.array(bone.matrix)).points
+        self.assert_close(points[:2], [bone.head, bone.tail], 1e-5)
+
+    def test_an_empty_is_a_closed_cube_of_its_display_size(self):
+        points, triangles, edges = outline(add(empty_display_size=2))
+        self.assert_close(np.linalg.det(points[triangles]).sum() / 6, 4**3)
+        self.assert_close(np.linalg.norm(np.diff(points[edges], axis=1), axis=2).ravel(), [4] * 12)
