@@ -26,6 +26,7 @@ class QUATERNION_TOOLS_MT_tools(Menu):
         layout.operator_menu_enum("quaternion_tools.convert", "mode")
         layout.operator("quaternion_tools.compare_orders")
         layout.operator("quaternion_tools.fix_flips")
+        layout.operator("quaternion_tools.slerp")
         layout.separator()
         if context.mode == "OBJECT":
             layout.operator("quaternion_tools.spawn_orientations", icon="ORIENTATION_GIMBAL")
@@ -50,6 +51,7 @@ def _add(menu: Menu, context: Context) -> None:
 def _key(menu: Menu, context: Context) -> None:
     layout_of(menu).separator()
     layout_of(menu).operator("quaternion_tools.fix_flips")
+    layout_of(menu).operator("quaternion_tools.slerp")
 
 
 def _import(menu: Menu, context: Context) -> None:
@@ -65,6 +67,7 @@ ENTRIES = (
     ("VIEW3D_MT_pose", _tools),
     ("VIEW3D_MT_add", _add),
     ("GRAPH_MT_key", _key),
+    ("DOPESHEET_MT_key", _key),
     ("TOPBAR_MT_file_import", _import),
     ("TOPBAR_MT_file_export", _export),
 )

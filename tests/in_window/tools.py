@@ -11,13 +11,14 @@ from tools import stage
 # What a user might type into F3, and the operator that Enter must then run.
 SEARCHES = {
     "compare quat": "compare",
-    "audit rot": "audit",
+    "audit": "audit",
     "repair rot": "repair",
     "copy quat": "copy",
     "paste rot": "paste",
     "convert rotation zyx": "convert",
     "compare euler": "compare_orders",
     "fix quat": "fix_flips",
+    "slerp": "slerp",
     "import poses": "import_poses",
     "export poses": "export_poses",
     "quaternion help": "help",
