@@ -3,10 +3,10 @@ import math
 from bpy.props import FloatProperty
 from bpy.types import Context, Operator
 
-from ..core.words import counted, listed
+from ..core.words import counted
 from ..scene.animation import clip_flips, flips, mending
 from ..scene.clips import ownership, safety
-from ..scene.targets import selected_targets, with_bones
+from ..scene.targets import Target, selected_targets, with_bones
 from .common import Status, poll_changeable, report
 
 
@@ -35,45 +35,46 @@ class QUATERNION_TOOLS_OT_fix_flips(Operator):
 
     def execute(self, context: Context) -> Status:
         targets = [each for target in selected_targets(context) for each in with_bones(target)]
-        clips, readers = ownership.Clips(), safety.Readers()
+        found, warnings = _flips_and_sweeps(targets)
         least = self.least_angle - 1e-5  # A step of just this angle counts, however it is rounded.
-        found = [
-            each
-            for target in targets
-            for find in (flips.find_flips, flips.find_wraps)
-            for each in find(target, clips.all_of(target))
-        ]
-        # A slow wrap that may be a sweep is only pointed out, as no Least Angle would spare it.
-        doubtful = [each.only(lambda step: not step.is_accident) for each in found if each.is_wrap]
-        plain = [
-            each.only(lambda step: step.is_accident) if each.is_wrap else each for each in found
-        ]
-        chosen = [each.only(lambda step: step.angle >= least) for each in plain]
+        readers = safety.Readers()
+        chosen = [each.only(lambda step: step.angle >= least) for each in found]
         fixed = mending.fix_flips(chosen, readers, smooths=True)
-        fades, skipped = clip_flips.fix_clip_flips(targets, readers, least)
-        skipped = fixed.skipped + skipped
+        # Mending a clip can change its sign where it fades, so the fades are found afterwards.
+        fades = [each for target in targets for each in clip_flips.find_clip_flips(target, readers)]
+        wide_enough = [fade for fade in fades if fade.angle >= least]
+        fixed_fades, skipped = clip_flips.mend_clip_flips(wide_enough, readers, least)
 
-        summary, warnings = report_mended(self, fixed.mended, fades)
-        warnings += [f"Skipped {each}" for each in skipped]
-        warnings += [
-            f"Left a sweep that may be meant: {each.in_words()}. If it is not, use Key > "
-            "Discontinuity (Euler) Filter in the Graph Editor"
-            for each in doubtful
-            if each.steps
-        ]
-        smaller = sum(step.angle < least for each in plain for step in each.steps) + sum(
-            flip.angle < least
-            for target in targets
-            for flip in clip_flips.find_clip_flips(target, readers)
-        )
-        is_changed = fixed.mended or fades
-        if smaller:
-            summary += f". Left {counted(smaller, 'step')} below the least angle"
-        elif not is_changed and not warnings:
+        summary, swings = report_mended(self, fixed.mended, fixed_fades)
+        skipped = [f"Skipped {each}" for each in fixed.skipped + skipped]
+        angles = [step.angle for each in found for step in each.steps]
+        if left := sum(angle < least for angle in angles + [fade.angle for fade in fades]):
+            summary += f". Left {counted(left, 'step')} below the least angle"
+        if not (found or fades or warnings):
             summary = "No flips found"
-        report(self, summary, warnings)
-        # Without a redo panel, a least angle that was set too high could not be lowered again.
-        return {"CANCELLED" if skipped and not is_changed and not smaller else "FINISHED"}
+        report(self, summary, swings + skipped + warnings)
+        # Cancelling closes the redo panel, in which a least angle that is too high can be lowered.
+        is_useless = skipped and not (fixed.mended or fixed_fades or left)
+        return {"CANCELLED" if is_useless else "FINISHED"}
+
+
+def _flips_and_sweeps(targets: list[Target]) -> "tuple[list[flips.Flips], list[str]]":
+    """The flips to mend, and a warning for each wrap that may be a sweep.
+
+    A sweep turns more than 270°, so the least angle could not tell it from an accident.
+    """
+    clips, warnings = ownership.Clips(), []
+    found: list[flips.Flips] = []
+    for target in targets:
+        found += flips.find_flips(target, clips.all_of(target))
+        for wraps in flips.find_wraps(target, clips.all_of(target)):
+            found.append(wraps.only(lambda step: step.is_accident))
+            if (sweeps := wraps.only(lambda step: not step.is_accident)).steps:
+                warnings.append(
+                    f"Left a sweep that may be meant: {sweeps.in_words()}. If it is not, use "
+                    "Key > Discontinuity (Euler) Filter in the Graph Editor"
+                )
+    return found, warnings
 
 
 def report_mended(
@@ -89,8 +90,10 @@ def report_mended(
     accidents += [fade.in_words() for fade in fades if fade.is_accident]
     swings = [each.in_words() for each in wide if each.steps]
     swings += [fade.in_words() for fade in fades if not fade.is_accident]
-    for words in accidents[1:]:
-        operator.report({"INFO"}, f"Fixed {words}")
-    if accidents:
-        summary += f": {listed(accidents, 1)}"
+    if len(accidents) == 1 and not swings:
+        summary += f": {accidents[0]}"
+    elif accidents:
+        summary += ", listed in the Info editor"
+        for words in accidents:
+            operator.report({"INFO"}, f"Fixed {words}")
     return summary, [f"Reversed a wide swing, which may have been meant: {each}" for each in swings]

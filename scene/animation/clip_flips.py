@@ -4,7 +4,6 @@ The cure is to negate the whole quaternion of a clip, which changes nothing wher
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -73,12 +72,11 @@ def clips_to_negate(flip: ClipFlip, readers: Readers, least_angle: float = ACCID
     raise errors[0]
 
 
-def fix_clip_flips(
-    targets: Iterable[Target], readers: Readers, least_angle: float
+def mend_clip_flips(
+    found: list[ClipFlip], readers: Readers, least_angle: float = ACCIDENT
 ) -> tuple[list[ClipFlip], list[str]]:
-    """Mend those of at least this angle. Returns them, and the reasons for any that are left."""
-    found = [flip for target in targets for flip in find_clip_flips(target, readers)]
-    if not (found := [flip for flip in found if flip.angle >= least_angle]):
+    """Returns those that were mended, and the reasons for the others."""
+    if not found:
         return [], []
     reasons = {}
     with keeping_unkeyed():

@@ -163,7 +163,7 @@ class WideSwings(BlenderTest):
         cube = turned({1: 0, 11: 200, 21: 540}, "QUATERNION")
         report = run(ops.fix_flips)
         place = f'"Object" in "{cube.animation_data.action.name}", at frame'
-        self.assertIn(f"Warning: Fixed 2 flips: {place} 21 (340°)", report)
+        self.assertIn(f"Info: Fixed {place} 21 (340°)", report)
         self.assertIn(f"may have been meant: {place} 11 (200°)", report)
 
     def test_the_least_angle_spares_a_swing(self):
