@@ -12,7 +12,7 @@ from .conventions import from_convention, to_convention
 from .euler import euler_from_quaternion, quaternion_from_euler
 from .loading import loaded_on_first_use
 from .matrix import matrix_from_quaternion, quaternion_from_matrix
-from .quaternion import angle_between, make_continuous
+from .quaternion import angle_between, make_continuous, slerp
 
 if TYPE_CHECKING:
     from .files.poses import Poses, read_poses, write_poses
@@ -35,6 +35,7 @@ __all__ = [
     "quaternion_from_euler",
     "quaternion_from_matrix",
     "read_poses",
+    "slerp",
     "to_convention",
     "write_poses",
 ]
