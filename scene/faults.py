@@ -51,10 +51,14 @@ class Flaw(Enum):
     CONSTRAINT = auto()
     # The rest are not traced, as the check that finds the fault also knows its cause.
     DISABLED = auto()
+    TWEAK_MODE = auto()
     EXPORTER_HABIT = auto()
     ZERO_QUATERNION = auto()
     NON_UNIT_QUATERNION = auto()
     SIGN_FLIP = auto()
+    WIDE_SWING = auto()
+    CLIP_SIGNS = auto()
+    WIDE_FADE = auto()
     UNUSED_KEYS = auto()
     EULER_JUMP = auto()
     GIMBAL_LOCK = auto()
@@ -133,7 +137,8 @@ _OWN_FLAWS: dict[MatrixTest, Flaw] = {
 class Cause(NamedTuple):
     culprit: Target
     flaw: Flaw
-    detail: str = ""  # The names of the constraints, or the axes whose scale is zero.
+    detail: str = ""  # The constraints, the axes whose scale is zero, or what is stretched.
+    part: str = ""  # This tells apart causes that the user has to judge one by one.
 
     def named(self, affected: Target | None = None) -> str:
         """For example: the uneven scale of parent "Rig"."""
@@ -149,8 +154,28 @@ class Cause(NamedTuple):
     def explains(self, kind: Kind, affected: Target) -> str:
         axes = f" along {self.detail}" if self.flaw is Flaw.ZERO_SCALE and self.detail else ""
         if kind == "BREAKS_ON_EXPORT":
-            return f"broken on export by {self.named(affected)}{axes}"
+            return self._spoils_export(affected, axes)
         return f"{kind.lower().replace('_', ' ')}{axes} by {self.named(affected)}"
+
+    def _spoils_export(self, affected: Target, axes: str) -> str:
+        if self.flaw is Flaw.ZERO_SCALE:
+            return (
+                f"{_seen_from(affected, self.culprit)} has a zero scale{axes}, so it exports askew"
+            )
+        if self.flaw is Flaw.UNEVEN_SCALE:
+            return f"{_seen_from(affected, self.culprit)} is stretched, so it exports skewed"
+        if self.flaw is Flaw.PARENT_INVERSE and self.detail and self.culprit == affected:
+            return f"{self.detail}, so it exports skewed"
+        return f"{self.named(affected)} makes it export skewed"
+
+
+def _seen_from(affected: Target, other: Target) -> str:
+    """The subject of a sentence about the affected target, such as: its parent "Platform"."""
+    if other == affected:
+        return "it"
+    if other == parent_of(affected):
+        return f"its parent {quoted(other)}"
+    return f"{quoted(other)}, which it follows,"
 
 
 # One step of a trace gives either the cause, or the next target to ask.
@@ -177,6 +202,9 @@ class Tracer:
 
     def matrix(self, target: Target, space: Space) -> Floats:
         return as_array(matrix_in(target, space, self._cache))
+
+    def scale(self, target: Target) -> Floats:
+        return np.array(scale_at(target, self.frame)[:])
 
     def cause(self, target: Target, kind: Kind) -> Cause:
         test = _TESTS.get(kind, is_uneven)
@@ -218,8 +246,16 @@ class Tracer:
         if is_flat(above := self.matrix(parent, "WORLD")):
             return self._root_in_world(parent, is_flat)
         if self._inverse_alone_shears(child):
-            return Cause(child, Flaw.PARENT_INVERSE)
+            return Cause(child, Flaw.PARENT_INVERSE, self._stretch_above(child, parent))
         return self._root_in_world(parent, is_uneven) if is_uneven(above) else None
+
+    def _stretch_above(self, child: Object, parent: Target) -> str:
+        """Names the stretch that the child's parent inverse was made to undo."""
+        if not is_uneven(self.matrix(parent, "WORLD")):
+            return f"{_seen_from(child, parent)} was stretched at the time of parenting"
+        root = self._root_in_world(parent, is_uneven)
+        stretched = root.culprit if root.flaw is Flaw.UNEVEN_SCALE else parent
+        return f"{_seen_from(child, stretched)} is stretched"
 
     def _inverse_alone_shears(self, child: Object) -> bool:
         if not is_rigidly_parented(child) or not is_uneven(as_array(child.matrix_parent_inverse)):
@@ -286,7 +322,7 @@ class Tracer:
         return None
 
     def _own_scale(self, target: Target, test: MatrixTest) -> Cause | None:
-        scale = np.array(scale_at(target, self.frame)[:])
+        scale = self.scale(target)
         if not test(as_array(target.matrix_basis) if test is is_broken else np.diag(scale)):
             return None
         zeros = np.abs(scale) <= 1e-5 * np.abs(scale).max() if test is is_flat else ()

@@ -77,22 +77,66 @@ def _distances(expected, actual):
 
 
 def gltf_errors(folder, mode="SCENE", **options):
-    """By name, the distance on each of the scene's frames. The file is read by its standard."""
-    scene = bpy.context.scene
-    frames = range(scene.frame_start, scene.frame_end + 1)
-    expected, path = played(frames), folder / "scene.glb"
-    scene.frame_set(frames[0])
-    is_animated = len(frames) > 1
-    bpy.ops.export_scene.gltf(
-        filepath=str(path),
+    """As `default_gltf_errors`, with the settings that write all that the scene plays."""
+    is_animated = bpy.context.scene.frame_end > bpy.context.scene.frame_start
+    return default_gltf_errors(
+        folder,
         export_animations=is_animated,
         export_animation_mode=mode,
         export_rest_position_armature=is_animated,
         export_optimize_animation_size=False,
         **options,
     )
-    actual = _gltf_worlds(path, np.array(frames) / scene.render.fps)
-    return _distances(expected, actual)
+
+
+def default_gltf_errors(folder, **options):
+    """By name, the distance on each of the scene's frames. The file is read by its standard.
+
+    Only the options given are set, and all the file's clips play at once.
+    """
+    scene = bpy.context.scene
+    frames = range(scene.frame_start, scene.frame_end + 1)
+    expected, path = played(frames), folder / "scene.glb"
+    scene.frame_set(frames[0])
+    bpy.ops.export_scene.gltf(filepath=str(path), **options)
+    return _distances(expected, _gltf_worlds(path, np.array(frames) / scene.render.fps))
+
+
+def round_trip_error(folder, suffix, **options):
+    """How far any vertex is off in an export with only these options, once it is imported again.
+
+    Unlike the other oracles this follows skins and instances, but it plays just one clip. It
+    opens the scene again afterwards, so references to its data do not last.
+    """
+    scene, path = bpy.context.scene, str(folder / f"scene.{suffix}")
+    frames = range(scene.frame_start, scene.frame_end + 1)
+    expected = _vertices(frames)
+    scene.frame_set(frames[0])
+    bpy.ops.wm.save_as_mainfile(filepath=(saved := str(folder / "scene.blend")))
+    kind = "gltf" if suffix == "glb" else "fbx"
+    getattr(bpy.ops.export_scene, kind)(filepath=path, **options)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    if kind == "gltf":
+        bpy.ops.import_scene.gltf(filepath=path, bone_heuristic="TEMPERANCE")
+    else:  # A take of an action starts at time 0, and one of the scene keeps its frames.
+        offset = options.get("bake_anim_use_all_actions", True) * frames[0]
+        bpy.ops.import_scene.fbx(filepath=path, anim_offset=offset)
+    actual = _vertices(frames)
+    bpy.ops.wm.open_mainfile(filepath=saved)
+    gaps = (np.linalg.norm(a[:, None] - b, axis=2) for a, b in zip(expected, actual))
+    return max(each.min(axis=1).max() for each in gaps)
+
+
+def _vertices(frames):
+    clouds = []
+    for frame in frames:
+        bpy.context.scene.frame_set(frame)
+        cloud = []
+        for each in bpy.context.evaluated_depsgraph_get().object_instances:
+            if each.object.type == "MESH":
+                cloud += [each.matrix_world @ vertex.co for vertex in each.object.data.vertices]
+        clouds.append(np.array(cloud))
+    return clouds
 
 
 def _gltf_worlds(path, times):

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable
 from contextlib import nullcontext
 from typing import get_args
 
+import bpy
 import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
@@ -13,7 +14,9 @@ from mathutils import Matrix
 from ...core import RotationError, analyze
 from ...core.checks import as_numbers, as_vectors, check_choice
 from ...core.nearest import MIRROR_SIGNS
+from ...core.words import counted
 from ..channels import mirror_axes
+from ..clips.ownership import Clips
 from ..faults import Kind
 from ..inspection import MIRRORS, Mirror, difference_from
 from ..matrices import set_frame, update
@@ -24,7 +27,8 @@ from .checks.base import Audited, Check
 from .findings import Finding, worst_first
 from .hierarchy import Hierarchy
 from .kinds import Fault
-from .snapshots import Recorder, Snapshot
+from .snapshots import Recorder, Snapshot, Take
+from .takes import clip_takes, staged
 
 _LAST_FRAME = 1_048_574  # Blender cannot go to a later frame.
 _KINDS = get_args(Kind)
@@ -33,11 +37,15 @@ Steps = Generator[float, None, list[Finding]]
 
 
 def audit(
-    objects: Iterable[Object], *, mirror: Mirror = "AUTO", frames: Iterable[float] | None = None
+    objects: Iterable[Object],
+    *,
+    mirror: Mirror = "AUTO",
+    frames: Iterable[float] | None = None,
+    clips: bool = False,
 ) -> list[Finding]:
     """Find what a glTF or FBX export will move, and rotation keys that play wrong.
 
-    Nothing changes: the frame, and poses that have no key yet, are put back afterwards.
+    Nothing changes: the frame, actions, and poses that have no key yet are put back afterwards.
 
     Parameters
     ----------
@@ -47,6 +55,10 @@ def audit(
         The axes that a mirrored matrix is taken to be flipped along, as for `inspect`.
     frames : iterable of float, optional
         The frames to play. By default the scene is checked as it stands.
+    clips : bool, optional
+        Whether to play every clip of the objects too, over its own frames: the active action,
+        NLA strips, and stashed and spare actions. Exporters write them all. Their keys are
+        checked either way.
 
     Returns
     -------
@@ -64,7 +76,7 @@ def audit(
     >>> findings = audit(bpy.context.scene.objects, frames=range(1, 251))
     >>> errors = [each.object_name for each in findings if each.severity == "ERROR"]
     """
-    steps = audit_steps(objects, mirror, frames)
+    steps = audit_steps(objects, mirror, frames, clips)
     try:
         while True:
             next(steps)
@@ -72,27 +84,45 @@ def audit(
         return end.value
 
 
-def audit_steps(objects: Iterable[Object], mirror: Mirror, frames: Iterable[float] | None) -> Steps:
+def audit_steps(
+    objects: Iterable[Object], mirror: Mirror, frames: Iterable[float] | None, clips: bool = False
+) -> Steps:
     """Yields the fraction done after each frame. Closing it early puts the scene back as it was."""
     check_choice(mirror, MIRRORS, "mirror")
     numbers = None if frames is None else _frame_numbers(frames)
     update()
-    audited = Audited(Hierarchy(objects), numbers)
+    audited = Audited(Hierarchy(objects), numbers, clips)
+    takes = [Take(numbers or [None])]
+    if clips and bpy.data.actions:
+        takes += clip_takes(audited, numbers or [])
     recorder, first = Recorder(audited.hierarchy), None
-    with keeping_unkeyed() if numbers else nullcontext():
+    done, total = 0, sum(len(take.frames) for take in takes)
+    with keeping_unkeyed() if numbers or takes[1:] else nullcontext():
         checks = [check(audited) for check in CHECKS]
-        for done, number in enumerate(numbers or [None], 1):
-            if number is not None:
-                set_frame(number)
-            snapshot = recorder.take(is_current=number is None)
-            for check in checks:
-                check.look(snapshot)
-            first = first or snapshot
-            yield done / len(numbers or [None])
+        for take in takes:
+            with staged(take):
+                for number in take.frames:
+                    if number is not None:
+                        set_frame(number)
+                    snapshot = recorder.record(take, is_current=number is None)
+                    for check in checks:
+                        check.look(snapshot)
+                    first, done = first or snapshot, done + 1
+                    yield done / total
     faults = _faults_by_row(checks, audited.hierarchy)
     differences = _differences(faults, first or snapshot, mirror)
     findings = [_finding(*pair, audited) for pair in zip(faults.values(), differences)]
     return sorted(findings, key=worst_first)
+
+
+def coverage(objects: list[Object], span: str, clips: bool) -> str:
+    """What an audit checked, such as: 12 objects on frames 1 to 250, and 3 clips."""
+    text = f"{counted(len(objects), 'object')} on {span}"
+    if clips and bpy.data.actions:
+        in_file = Clips()
+        if actions := {bag.id_data for owner in objects for bag in in_file.all_of(owner)}:
+            text += f", and {counted(len(actions), 'clip')}"
+    return text
 
 
 def scene_frames(scene: Scene) -> range:
@@ -117,8 +147,9 @@ def _faults_by_row(checks: list[Check], hierarchy: Hierarchy) -> dict[int, list[
     by_row: dict[int, list[Fault]] = defaultdict(list)
     for fault in (each for check in checks for each in check.faults()):
         faults = by_row[hierarchy.row_of(fault.target)]
-        if fault.kind != "BREAKS_ON_EXPORT" or all(each.kind != fault.kind for each in faults):
-            faults.append(fault)
+        faults.append(fault)
+        if len(breaks := [each for each in faults if each.kind == "BREAKS_ON_EXPORT"]) > 1:
+            faults.remove(max(reversed(breaks), key=lambda each: each.rank[0]))
     return {row: sorted(by_row[row], key=lambda fault: fault.rank) for row in sorted(by_row)}
 
 
@@ -135,6 +166,7 @@ def _finding(faults: list[Fault], difference: float, audited: Audited) -> Findin
         frame=int(worst.frame) if worst.frame % 1 == 0 else worst.frame,
         export_error=max(fault.distance for fault in faults),
         difference=difference,
+        clip=worst.clip,
         _owner=owner,
         _file=audited.file,
         _faults=faults,

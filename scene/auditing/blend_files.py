@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import bpy
 from bpy.types import ID, Bone, Constraint, Scene
@@ -14,25 +15,44 @@ from ...core import RotationError
 from ...core.console import FindingRecord
 from ..matrices import set_frame, update
 from ..targets import with_bones
-from .auditing import audit, scene_frames
+from .auditing import audit, coverage, scene_frames
 from .findings import Finding
+from .habits import reminders_for
 
 
-def audit_file(path: str, frames: range | str | None) -> list[FindingRecord]:
-    """The findings in every scene, ready for JSON. The `frames` "scene" are each scene's own."""
+class FileAudit(NamedTuple):
+    findings: list[FindingRecord]
+    reminders: list[str]
+    checked: str  # For example: 12 objects on frames 1 to 250, and 3 clips.
+
+
+def audit_file(path: str, frames: range | str | None) -> list[FindingRecord]:  # Old name.
+    return audit_blend_file(path, frames).findings
+
+
+def audit_blend_file(path: str, frames: range | str | None, clips: bool = False) -> FileAudit:
+    """Audits every scene of the file. The `frames` "scene" stand for each scene's own."""
     records: dict[tuple[object, ...], FindingRecord] = {}
+    texts: list[str] = []
+    checked = []
     with _quiet():
         _open(path)
         for scene in sorted(bpy.data.scenes, key=lambda each: each != bpy.context.scene):
             with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+                objects = list(scene.objects)
+                update()
+                texts += map(str, reminders_for(objects))
                 _enable_everything(scene)
                 update()  # Only after this does a frame change reach the objects themselves.
                 set_frame(scene.frame_float)
                 its_frames = scene_frames(scene) if isinstance(frames, str) else frames
-                for finding in audit(scene.objects, frames=its_frames):
+                for finding in audit(objects, frames=its_frames, clips=clips):
                     fault = finding.object_name, finding.bone_name, finding.kinds
                     records.setdefault(fault, _record(finding, scene.name))
-    return list(records.values())
+                span = its_frames or [scene.frame_current]
+                when = f"frames {span[0]} to {span[-1]}" if span[1:] else f"frame {span[0]}"
+                checked.append(coverage(objects, when, clips))
+    return FileAudit(list(records.values()), list(dict.fromkeys(texts)), "; ".join(checked))
 
 
 def _open(path: str) -> None:

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import ID
 
 from ..clips.ownership import Clips
-from ..clips.safety import Readers, rotation_readers
+from ..clips.safety import Readers
 
 
 class FileIndex:
@@ -18,7 +18,7 @@ class FileIndex:
 
     @cached_property
     def readers(self) -> Readers:
-        return rotation_readers()
+        return Readers()
 
     @cached_property
     def users(self) -> dict[ID, set[ID]]:

@@ -36,6 +36,9 @@ class Finding:
         How far an export moves it, in scene units. It is 0 unless it breaks on export.
     difference : float
         The radians by which Blender's `to_quaternion()` is off, or NaN if it has no rotation.
+    clip : str
+        The action in which its gravest fault was found, whose own frames `frame` then counts in.
+        It is "" for a fault that the scene's frames show.
     cause, advice : str
         Why it happens and what to do. Both are worked out when they are first read, so read
         them before changing the scene.
@@ -53,6 +56,7 @@ class Finding:
     frame: float
     export_error: float
     difference: float
+    clip: str
     _owner: Object = field(repr=False)
     _file: FileIndex = field(repr=False)
     _faults: list[Fault] = field(repr=False)  # The worst comes first.

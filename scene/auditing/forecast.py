@@ -3,18 +3,20 @@
 The last two axes of every array here are the frames and the rows, which is fastest for NumPy.
 """
 
+from collections.abc import Sequence
+from functools import cache
 from itertools import product as corners_of
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import ArmatureModifier, Mesh, Object, PoseBone
 from mathutils import Matrix
 
-from ...core.checks import Bools, Floats
+from ...core.checks import Bools, Floats, Numbers
 from ...core.decomposition import axis_lengths, determinant, inverse, product, recomposed
 from ..matrices import as_array
-from ..targets import Target, owner_of, parent_of
-from .hierarchy import Hierarchy, Rows
+from ..targets import Target, armature_of, owner_of, parent_of
+from .hierarchy import Rows, read_all
 
 # A loss below this fraction of a target's size is rounding, or the slack of an IK solver.
 _LEAST_LOSS = 3e-4
@@ -22,6 +24,7 @@ _LEAST_LOSS = 3e-4
 # forgiven, but no more than `_MOST_ROUNDING`.
 _ROUNDING = 2e-7
 _MOST_ROUNDING = 5e-3
+SLIGHT = 1e-3  # A loss below this fraction of the size of what moves cannot be seen.
 _FLAT = 1e-6
 _Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _CUBE = np.array(list(corners_of((-1.0, 1.0), repeat=3))).T
@@ -35,6 +38,8 @@ class ExportNode(NamedTuple):
     own_axes: Floats  # The same for the target itself.
     carries: bool  # Whether children or skin hang from it, so that any loss shows.
     is_skinned: bool
+    sides: Floats  # (3,): the size of what moves along each axis. A bone has its rig's size.
+    girth: float  # How far a bone's skin is taken to reach sideways. It is 0 for an object.
 
 
 class Placements(NamedTuple):
@@ -46,21 +51,42 @@ class Placements(NamedTuple):
     def of(self, rows: Rows) -> "Placements":
         return Placements._make(each.take(rows, axis=-1) for each in self)
 
+    def matrices(self, frames: Rows, rows: Rows) -> Floats:
+        """A 4×4 matrix for each pair of a frame and a row."""
+        matrices = np.tile(np.eye(4), (len(rows), 1, 1))
+        matrices[:, :3, :3] = self.axes[..., frames, rows].transpose(2, 0, 1)
+        matrices[:, :3, 3] = self.origins[:, frames, rows].T
+        return matrices
+
+
+def placements_of(transposed: Numbers) -> Placements:
+    """From matrices of shape (frames, rows, 4, 4), transposed as Blender hands them over."""
+    block = np.ascontiguousarray(transposed[..., :3].transpose(3, 2, 0, 1), np.float64)
+    return Placements(block[:, :3], block[:, 3])
+
+
+class Losses(NamedTuple):
+    """What an export does to many rows on many frames."""
+
+    distances: Floats  # How far each row moves, its parents' losses included.
+    breaks: Bools  # Whether its own transform loses anything.
+    is_slight: Bools  # Whether it moves by too little of its size to be seen.
+    exported: Placements
+
 
 class Forecast:
-    def __init__(self, hierarchy: Hierarchy) -> None:
-        self._hierarchy = hierarchy
-        self._parents = set(hierarchy.parents.tolist())
+    def __init__(self, targets: Sequence[Target], parents: Rows, depths: Rows) -> None:
+        """`parents` and `depths` give each target's place in the hierarchy, by row."""
+        self._targets, self._parents, self._depths = targets, parents, depths
+        self._carriers = set(parents.tolist())
         self._nodes: dict[int, ExportNode] = {}
+        self._rig_size = cache(_rig_size)
 
     @np.errstate(all="ignore")
-    def errors(self, rows: Rows, worlds: Placements) -> Floats:
-        """How far each row moves on the frames on which it breaks, and -1 on the others.
-
-        `rows` are sorted, and hold each row's ancestors.
-        """
+    def losses(self, rows: Rows, worlds: Placements) -> Losses | None:
+        """None if nothing breaks. `rows` are sorted, and hold each row's ancestors."""
         nodes = self._look_up(rows)
-        parents = self._hierarchy.parents[rows]
+        parents = self._parents[rows]
         parents = np.where(parents < 0, len(rows), rows.searchsorted(parents))
         above = _with_world(worlds).of(parents)
         local = _relative(above, worlds)
@@ -71,10 +97,7 @@ class Forecast:
         )
         in_gltf = Placements(stored, local.origins)
         breaks = _breaks(_carried(above, in_gltf), worlds, above, nodes)
-        errors = np.full(breaks.shape, -1.0)
-        if breaks.any():
-            exported = _assembled(in_gltf, parents, self._hierarchy.depths[rows])
-            errors = np.where(breaks, _distances(exported, worlds, nodes.corners), errors)
+        exported = _assembled(in_gltf, parents, self._depths[rows]) if breaks.any() else worlds
 
         # Whether a flat matrix keeps its rotation is luck, so FBX may break what glTF does not.
         if _is_flat(local.axes).any():
@@ -82,31 +105,45 @@ class Forecast:
             stored = product(up.swapaxes(0, 1), recomposed(product(up, local.axes)))
             in_fbx = _carried(above, Placements(stored, local.origins))
             only_fbx = _breaks(in_fbx, worlds, above, nodes) & ~breaks
-            errors = np.where(only_fbx, _distances(in_fbx, worlds, nodes.corners), errors)
-        return errors
+            exported = Placements._make(np.where(only_fbx, *two) for two in zip(in_fbx, exported))
+            breaks |= only_fbx
+        if not breaks.any():
+            return None
+        distances = _distances(exported, worlds, nodes.corners)
+        return Losses(distances, breaks, _is_slight(distances, exported, worlds, nodes), exported)
 
     def _look_up(self, rows: Rows) -> ExportNode:
         """The rows' nodes stacked into one, with the rows as the last axis of each field."""
         for row in set(rows.tolist()) - self._nodes.keys():
-            self._nodes[row] = _node(self._hierarchy.targets[row], row in self._parents)
+            self._nodes[row] = self._node(row)
         fields = zip(*(self._nodes[row] for row in rows.tolist()))
         return ExportNode._make(
             np.moveaxis(np.array([each]), (0, 1), (-2, -1)).copy() for each in fields
         )
 
+    def _node(self, row: int) -> ExportNode:
+        target, same = self._targets[row], np.eye(3)
+        above = _Y_UP if isinstance(parent_of(target), PoseBone) else same
+        if isinstance(target, Object):
+            carries = row in self._carriers or target.instance_type != "NONE"
+            corners = _bounds(target)
+            sides = np.ptp(corners, axis=1)
+            return ExportNode(corners, above, same, carries, is_skinned(target), sides, 0.0)
+        rest, rig = target.bone, owner_of(target)
+        tip, sides = (
+            np.outer((0, rest.length, 0), np.ones(8)),
+            np.array([0, self._rig_size(rig), 0]),
+        )
+        # The exporter splits an animated bone's pose relative to its rest pose.
+        above, own = (as_array(rest.matrix), same) if rig.animation_data else (above, _Y_UP)
+        return ExportNode(tip, above, own, True, False, sides, rest.length / 2)
 
-def _node(target: Target, has_children: bool) -> ExportNode:
-    same = np.eye(3)
-    parent_axes = _Y_UP if isinstance(parent_of(target), PoseBone) else same
-    if isinstance(target, Object):
-        carries = has_children or target.instance_type != "NONE"
-        return ExportNode(_bounds(target), parent_axes, same, carries, is_skinned(target))
-    rest = target.bone
-    tip = np.outer((0, rest.length, 0), np.ones(8))
-    if not owner_of(target).animation_data:
-        return ExportNode(tip, parent_axes, _Y_UP, True, False)
-    # The exporter splits an animated bone's pose relative to its rest pose.
-    return ExportNode(tip, as_array(rest.matrix), same, True, False)
+
+def _rig_size(rig: Object) -> float:
+    """The longest side of the box around its bones at rest."""
+    bones = armature_of(rig).bones
+    ends = [read_all(bones, name, np.float32, 3) for name in ("head_local", "tail_local")]
+    return float(np.ptp(np.concatenate(ends), axis=0).max())
 
 
 def after_split(matrix: Matrix) -> Matrix:
@@ -114,19 +151,40 @@ def after_split(matrix: Matrix) -> Matrix:
     return Matrix.LocRotScale(*matrix.decompose())
 
 
+def armature_deforming(target: Object) -> Object | None:
+    """The rig in a mesh's Armature modifier. Like glTF's exporter, it takes the last one."""
+    modifiers = target.modifiers if target.type == "MESH" else ()
+    rigs = [each.object for each in modifiers if isinstance(each, ArmatureModifier)]
+    return rigs[-1] if rigs else None
+
+
+def has_weights(target: Object) -> bool:
+    mesh = target.data
+    if not (isinstance(mesh, Mesh) and target.vertex_groups):
+        return False
+    return any(vertex.groups for vertex in mesh.vertices)
+
+
 def is_skinned(target: Object) -> bool:
-    """Such a mesh is stored in its armature's space, whatever its own matrix is."""
-    return bool(target.type == "MESH" and target.vertex_groups and target.find_armature())
+    """Whether it is exported with a skin: in its armature's space, whatever its own matrix is."""
+    if (rig := armature_deforming(target)) is None:
+        return False
+    return not (target.parent == rig and target.parent_type == "BONE") and has_weights(target)
 
 
 @np.errstate(all="ignore")
-def visible_shift(target: Object, stored: Matrix) -> float:
-    """How far an object's corners move if it gets that world matrix, or 0 if it does not show."""
+def shift_of(target: Object, stored: Matrix) -> tuple[float, bool]:
+    """How far an object's corners move if it gets that world matrix, and whether that is slight.
+
+    The distance is 0 if it may be mere rounding.
+    """
     world, corners = as_array(target.matrix_world), np.vstack([_bounds(target), np.ones(8)])
-    distance = np.linalg.norm((as_array(stored) - world) @ corners, axis=0).max()
-    size = np.linalg.norm(world[:3, :3] @ corners[:3], axis=0).max()
+    distance = float(np.linalg.norm((as_array(stored) - world) @ corners, axis=0).max())
+    reach = np.linalg.norm(world[:3, :3] @ corners[:3], axis=0).max()
     noise = 1e-5 * np.abs(world[:3, 3]).max()
-    return float(distance) if size and distance > _LEAST_LOSS * size + noise else 0.0
+    size = (axis_lengths(world[:3, :3]) * np.ptp(corners[:3], axis=1)).max()
+    is_real = reach and distance > _LEAST_LOSS * reach + noise
+    return distance if is_real else 0.0, bool(distance < SLIGHT * size)
 
 
 def bound_box(target: Object) -> Floats:
@@ -193,6 +251,15 @@ def _assembled(local: Placements, parents: Rows, depths: Rows) -> Placements:
 def _distances(moved: Placements, worlds: Placements, corners: Floats) -> Floats:
     shifts = product(moved.axes - worlds.axes, corners) + (moved.origins - worlds.origins)[:, None]
     return axis_lengths(shifts).max(axis=0)
+
+
+def _is_slight(
+    distances: Floats, exported: Placements, worlds: Placements, nodes: ExportNode
+) -> Bools:
+    """A bone's tip can stay put while the skin around it is skewed, so that counts too."""
+    sideways = nodes.girth * axis_lengths(exported.axes - worlds.axes)[::2].max(axis=0)
+    sizes = (axis_lengths(worlds.axes) * nodes.sides).max(axis=0)
+    return np.maximum(distances, sideways) < SLIGHT * sizes
 
 
 def _breaks(kept: Placements, worlds: Placements, above: Placements, nodes: ExportNode) -> Bools:

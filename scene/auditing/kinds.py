@@ -10,6 +10,7 @@ from bpy.types import Object
 from ...core import RotationError
 from ...core.console import SEVERITIES, Severity
 from ..faults import Cause, Flaw, Kind
+from ..misplacement import Misplacement
 from ..targets import Target, bone_name_of, owner_of
 from .snapshots import Snapshot
 
@@ -25,9 +26,13 @@ class Fault:
     # The cause, if the check knows it. Otherwise this is the snapshot to trace it in, later.
     origin: Cause | Snapshot
     text: str = ""  # What is wrong. A traced cause puts itself into words.
+    title: str = ""  # Two or three words for the list, if the kind's own name says too little.
     advice: str = ""  # What to do, for a fault that has no repair.
     distance: float = 0.0  # How far an export moves the target.
     excess: float = 0.0  # How bad it is otherwise. This ranks the faults that have no distance.
+    clip: str = ""  # The action that has the fault, unless the scene's own frames show it.
+    misplacement: Misplacement | None = None  # Where an export puts the target.
+    is_fbx_only: bool = False  # Whether glTF exports the target as it should.
     has_scene_frame: bool = True  # False if `frame` counts in a clip that is not the active one.
     instancer: Object | None = None  # What shows the target, if it is not in the scene itself.
 
@@ -47,11 +52,14 @@ class Fault:
 
     @property
     def label(self) -> str:
-        return self.kind.replace("NON_", "NON-").replace("_", " ").capitalize()
+        return self.title or self.kind.replace("NON_", "NON-").replace("_", " ").capitalize()
 
     @property
     def in_words(self) -> str:
-        return self.text or self.cause.explains(self.kind, self.target)
+        if self.text:
+            return self.text
+        text = self.cause.explains(self.kind, self.target)
+        return f'in "{self.clip}", {text}' if self.clip else text
 
     @property
     def rank(self) -> tuple[int, float, float]:
@@ -73,14 +81,15 @@ class Group(NamedTuple):
     @property
     def key(self) -> str:
         """Identifies the same cause in a later audit, even if the object has been renamed."""
-        culprit = self.cause.culprit
-        return f"{owner_of(culprit).session_uid} {self.cause.flaw.name} {bone_name_of(culprit)}"
+        culprit, flaw, _, part = self.cause
+        return f"{owner_of(culprit).session_uid} {flaw.name} {bone_name_of(culprit)} {part}"
 
 
 def grouped(faults: Iterable[Fault]) -> list[Group]:
     """The worst group comes first."""
-    groups: dict[tuple[Target, Flaw], Group] = {}
+    groups: dict[tuple[Target, Flaw, str], Group] = {}
     for fault in sorted(faults, key=lambda each: each.rank):
         cause = fault.cause
-        groups.setdefault((cause.culprit, cause.flaw), Group(cause, [])).faults.append(fault)
+        key = cause.culprit, cause.flaw, cause.part
+        groups.setdefault(key, Group(cause, [])).faults.append(fault)
     return list(groups.values())

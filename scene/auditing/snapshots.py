@@ -1,6 +1,7 @@
 """Reads the world matrix of every row of a hierarchy, frame after frame."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -9,14 +10,25 @@ from numpy.typing import NDArray
 
 from ...core import RotationError
 from ...core.checks import Bools, Floats
+from ..channels import data_path
+from ..clips.actions import Bag, curves_at
+from ..clips.curves import evaluate
 from ..context import current_scene, current_view_layer
 from ..faults import Tracer
 from ..matrices import MatrixCache, Space, as_array, current_frame, matrix_in
-from ..targets import Target, owner_of
+from ..targets import Target, lineage, owner_of
 from .hierarchy import Hierarchy, Rows, read_all
 
 # Matrices of shape (n, 4, 4) as Blender hands them over: in single precision, and transposed.
 RawMatrices = NDArray[np.float32]
+
+
+class Take(NamedTuple):
+    """Frames that the audit plays, and the clips that it plays them for."""
+
+    frames: Sequence[float | None]  # None stands for the scene as it is, with unkeyed poses.
+    clips: Mapping[Object, Bag] = {}  # It is empty for the scene's own frames.
+    is_staged: bool = False  # Whether the clips take the place of what their objects play.
 
 
 class Snapshot(Tracer):
@@ -26,9 +38,15 @@ class Snapshot(Tracer):
     """
 
     def __init__(
-        self, hierarchy: Hierarchy, first: RawMatrices, rows: Rows, matrices: RawMatrices
+        self,
+        hierarchy: Hierarchy,
+        take: Take,
+        first: RawMatrices,
+        rows: Rows,
+        matrices: RawMatrices,
     ) -> None:
         super().__init__()
+        self.take = take
         self.hierarchy, self.first, self.rows, self.matrices = hierarchy, first, rows, matrices
         self.number: float = current_scene().frame_float
         self.unchecked: dict[int, str] = {}  # Rows whose matrix could not be had, and why.
@@ -46,13 +64,29 @@ class Snapshot(Tracer):
         differs = place < len(self.rows) and self.rows[place] == row
         return (self.matrices[place] if differs else self.first[row]).T.astype(np.float64)
 
-    def instance_scale(self, target: Target) -> float:
-        """How much the collection instances that show the target enlarge it."""
-        scale, row = 1.0, self.hierarchy.row_of(owner_of(target))
+    def instanced(self, target: Target) -> Floats:
+        """The matrix by which the collection instances that show the target move it."""
+        matrix, row = np.eye(4), self.hierarchy.row_of(owner_of(target))
         while row in self.hierarchy.instancers:
             row = self.hierarchy.instancers[row]
-            scale *= float(np.linalg.norm(self.world(row)[:3, :3], axis=0).max())
-        return scale
+            if collection := self.hierarchy.objects[row].instance_collection:
+                matrix[:3, 3] -= collection.instance_offset[:]
+            matrix = self.world(row) @ matrix
+        return matrix
+
+    def clip_moving(self, target: Target) -> str:
+        """The name of the action that is being played for the target, if one is."""
+        if not (clips := self.take.clips):
+            return ""
+        owners = (owner for owner in map(owner_of, lineage(target)) if owner in clips)
+        return clips[next(owners, next(iter(clips)))].id_data.name
+
+    def scale(self, target: Target) -> Floats:
+        if not self.take.is_staged or (bag := self.take.clips.get(owner_of(target))) is None:
+            return super().scale(target)
+        unkeyed = np.ones(3) if isinstance(target, PoseBone) else np.array(target.scale[:])
+        curves = curves_at(bag, data_path(target, "scale"))
+        return evaluate(curves, unkeyed, np.array([self.number]))[0]
 
     def matrix(self, target: Target, space: Space) -> Floats:
         try:
@@ -77,7 +111,7 @@ class Recorder:
         self._is_enabled = np.isin(hierarchy.uids, enabled_uids())
         self._may_move: Bools | None = None
 
-    def take(self, *, is_current: bool) -> Snapshot:
+    def record(self, take: Take, *, is_current: bool = False) -> Snapshot:
         hierarchy = self.hierarchy
         if self._first is not None and not np.array_equal(_uids(bpy.data.objects), hierarchy.uids):
             raise RotationError("Objects were added, removed or renamed during the audit")
@@ -95,7 +129,7 @@ class Recorder:
         rows = np.flatnonzero(
             (now != then).view(np.int64).ravel().astype(bool) & hierarchy.is_needed
         )
-        snapshot = Snapshot(hierarchy, self._first, rows, worlds[rows])
+        snapshot = Snapshot(hierarchy, take, self._first, rows, worlds[rows])
         snapshot.unchecked, snapshot.frame = unchecked, None if is_current else current_frame()
         return snapshot
 

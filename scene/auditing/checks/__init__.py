@@ -1,19 +1,23 @@
 """The audit's checks. To add one, subclass `Check` in a new file and list it here."""
 
 from .base import Check
-from .euler_keys import EulerKeys
 from .fbx_parents import FbxParents
+from .flips import LongWays
+from .gimbal_lock import GimbalLock
 from .pop_ins import PopIns
-from .quaternion_keys import QuaternionKeys
+from .quaternion_lengths import OffUnit
 from .transforms import Transforms
+from .tweak_mode import TweakMode
 from .unused_keys import UnusedKeys
 
-# If two checks find that a target breaks on export, the one that is listed first is reported.
+# If two checks find that a target breaks on export, the graver is reported, or else the first.
 CHECKS: tuple[type[Check], ...] = (
     Transforms,
     PopIns,
     FbxParents,
     UnusedKeys,
-    QuaternionKeys,
-    EulerKeys,
+    LongWays,
+    GimbalLock,
+    OffUnit,
+    TweakMode,
 )

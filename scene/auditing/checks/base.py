@@ -3,44 +3,51 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 
 import bpy
 import numpy as np
-from bpy.types import FCurve
+from bpy.types import Object
+from mathutils import Matrix
 
 from ....core.checks import Floats
 from ....core.console import Severity
-from ....core.keys.fitting import CONSTANT
-from ....core.words import listed
-from ...clips.actions import bag_of, is_muted
-from ...clips.curves import read_numbers, read_points
+from ...clips.actions import bag_of
 from ...clips.ownership import Clip
 from ...context import current_scene
-from ...faults import Flaw, Kind
-from ...targets import owner_of
+from ...faults import Cause, Flaw, Kind
+from ...matrices import as_array
+from ...misplacement import Misplacement
+from ...targets import Target, owner_of
 from ..file_index import FileIndex
+from ..forecast import shift_of
 from ..hierarchy import Hierarchy
 from ..kinds import Fault, in_owner
-from ..snapshots import Snapshot
+from ..snapshots import Snapshot, Take
 
 
 class Audited:
     """What one audit covers."""
 
-    def __init__(self, hierarchy: Hierarchy, frames: list[float] | None) -> None:
+    def __init__(self, hierarchy: Hierarchy, frames: list[float] | None, with_clips: bool) -> None:
         self.hierarchy, self.file = hierarchy, FileIndex()
         self.plays_frames = frames is not None  # If not, the scene is taken as it stands.
+        self.with_clips = with_clips  # Whether each clip is played too.
         # Faults that belong to no frame are reported on this one.
         self.first_frame = frames[0] if frames else current_scene().frame_float
+
+    @cached_property
+    def objects(self) -> list[Object]:
+        objects = self.hierarchy.objects
+        return list(compress(objects, self.hierarchy.is_audited[: len(objects)].tolist()))
 
     @cached_property
     def clips(self) -> list[Clip]:
         """The rotation keys of every audited target, in each of its clips, played or spare."""
         if not bpy.data.actions:
             return []
-        objects, clips = self.hierarchy.objects, self.file.clips
-        rows = np.flatnonzero(self.hierarchy.is_audited[: len(objects)]).tolist()
-        by_target = (each for row in rows for each in clips.by_target(objects[row]).values())
+        clips = self.file.clips
+        by_target = (each for owner in self.objects for each in clips.by_target(owner).values())
         return [clip for its_clips in by_target for clip in its_clips]
 
 
@@ -61,34 +68,73 @@ class Check(ABC):
         """Called once, after the last frame."""
 
 
+def fault_on_frame(snapshot: Snapshot, target: Target, kind: Kind, severity: Severity) -> Fault:
+    """A fault in a matrix, whose cause is left to be traced."""
+    fault = Fault(target, kind, severity, snapshot.number, snapshot)
+    fault.clip, fault.has_scene_frame = snapshot.clip_moving(target), not snapshot.take.is_staged
+    return fault
+
+
 def fault_in_keys(
     clip: Clip, kind: Kind, severity: Severity, flaw: Flaw, frame: float, text: str
 ) -> Fault:
     """A fault on one of the clip's own frames."""
     cause = in_owner(clip.target, flaw)
-    return Fault(
-        clip.target, kind, severity, float(frame), cause, text, has_scene_frame=is_active(clip)
-    )
+    return in_clip(Fault(clip.target, kind, severity, float(frame), cause, text), clip)
 
 
-def is_active(clip: Clip) -> bool:
-    """Whether it is the active action, whose frames are the scene's."""
-    return clip.bag == bag_of(owner_of(clip.target).animation_data)
+def in_clip(fault: Fault, clip: Clip) -> Fault:
+    fault.clip = clip.bag.id_data.name
+    fault.has_scene_frame = clip.bag == bag_of(owner_of(clip.target).animation_data)
+    return fault
 
 
-def keep_worst(worst: dict[int, Fault], row: int, fault: Fault) -> None:
-    """Keeps the fault if it moves the row farther than the one kept so far, rounding aside."""
-    if fault.distance > (worst[row].distance + 1e-6 if row in worst else 0):
-        worst[row] = fault
+def export_fault(
+    snapshot: Snapshot, target: Target, severity: Severity, distance: float, exported: Floats
+) -> Fault:
+    """`distance` and `exported` leave out any collection instance that shows the target."""
+    fault = fault_on_frame(snapshot, target, "BREAKS_ON_EXPORT", severity)
+    shown = snapshot.world(snapshot.hierarchy.row_of(target))
+    if snapshot.hierarchy.instancers:
+        instanced = snapshot.instanced(target)
+        shown, exported = instanced @ shown, instanced @ exported
+        distance *= float(np.linalg.norm(instanced[:3, :3], axis=0).max())
+    fault.distance, fault.misplacement = distance, Misplacement(shown, exported)
+    return fault
 
 
-def has_in_betweens(curve: FCurve, frames: Floats) -> bool:
-    """Whether the curve plays in-betweens on the way to any of the keys on these frames."""
-    before = read_points(curve)[:, 0].searchsorted(frames - 0.005) - 1
-    is_smooth = read_numbers(curve, "interpolation")[before[before >= 0]] != CONSTANT
-    return bool(is_smooth.any()) and not is_muted(curve)
+def least_to_beat(score: float, take: Take, next_take: Take) -> float:
+    """The score that a later frame needs to count as worse.
+
+    Rounding must not pick a later frame, nor blame a clip for a fault that is there without it.
+    """
+    return score + 1e-6 if take is next_take else 1.1 * score + 1e-4
 
 
-def frames_in_words(frames: Floats) -> str:
-    numbers = listed([f"{frame:g}" for frame in frames], most=12)
-    return f"frames {numbers}" if len(frames) > 1 else f"frame {numbers}"
+class HabitCheck(Check):
+    """Finds objects that one exporter misplaces, although the other keeps them."""
+
+    is_fbx_only = False
+
+    def __init__(self, audited: Audited) -> None:
+        super().__init__(audited)
+        self._worst: dict[Object, tuple[float, Take, Fault]] = {}
+
+    def compare(
+        self, snapshot: Snapshot, child: Object, stored: Matrix, cause: Cause, advice: str
+    ) -> None:
+        """Notes a fault if `stored` is the child's worst world matrix so far.
+
+        The cause's detail says what is wrong.
+        """
+        distance, is_slight = shift_of(child, stored)
+        so_far = self._worst.get(child)
+        if distance > (least_to_beat(so_far[0], so_far[1], snapshot.take) if so_far else 0):
+            severity: Severity = "NOTE" if is_slight else "WARNING"
+            fault = export_fault(snapshot, child, severity, distance, as_array(stored))
+            fault.origin, fault.text, fault.advice = cause, cause.detail, advice
+            fault.is_fbx_only = self.is_fbx_only
+            self._worst[child] = distance, snapshot.take, fault
+
+    def faults(self) -> Iterable[Fault]:
+        return (fault for _, _, fault in self._worst.values())

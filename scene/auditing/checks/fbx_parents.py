@@ -1,7 +1,6 @@
 """Ways of parenting that the FBX exporter does not follow, whatever the scales."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,10 @@ from mathutils import Matrix
 from ...context import current_view_layer
 from ...faults import Cause, Flaw
 from ...targets import Target, owner_of, parent_of
-from ..forecast import after_split, is_skinned, visible_shift
+from ..forecast import after_split, is_skinned
 from ..hierarchy import Hierarchy, read_all
-from ..kinds import Fault
 from ..snapshots import Snapshot
-from .base import Audited, Check, keep_worst
+from .base import Audited, HabitCheck
 
 _Y_UP = Matrix.Rotation(-math.pi / 2, 4, "X")
 # The exporter turns these to FBX's axes, and does not turn their children back.
@@ -62,23 +60,19 @@ _INSTANCED = BadParenting(
 _PLAIN_TYPES = ("EMPTY", "MESH", "ARMATURE", "CURVE", "SURFACE", "FONT", "META")
 
 
-class FbxParents(Check):
+class FbxParents(HabitCheck):
+    is_fbx_only = True
+
     def __init__(self, audited: Audited) -> None:
         super().__init__(audited)
         self._links = _bad_links(self.hierarchy)
-        self._worst: dict[int, Fault] = {}
 
     def look(self, snapshot: Snapshot) -> None:
         for row, (parent, link) in self._links.items():
-            child, cause = self.hierarchy.objects[row], Cause(parent, Flaw.EXPORTER_HABIT)
-            fault = Fault(child, "BREAKS_ON_EXPORT", "WARNING", snapshot.number, cause)
-            fault.text, fault.advice = link.trouble, f"For FBX, {link.remedy}"
-            shift = visible_shift(child, _as_stored(child, parent, link))
-            fault.distance = shift * snapshot.instance_scale(child)
-            keep_worst(self._worst, row, fault)
-
-    def faults(self) -> Iterable[Fault]:
-        return self._worst.values()
+            child = self.hierarchy.objects[row]
+            cause = Cause(parent, Flaw.EXPORTER_HABIT, link.trouble)
+            stored = _as_stored(child, parent, link)
+            self.compare(snapshot, child, stored, cause, f"For FBX, {link.remedy}")
 
 
 def _bad_links(hierarchy: Hierarchy) -> dict[int, tuple[Target, BadParenting]]:

@@ -3,8 +3,6 @@
 By default the exporter takes each object without an action from that frame, for all time.
 """
 
-from collections.abc import Iterable
-
 import bpy
 import numpy as np
 from bpy.types import Object, PoseBone
@@ -13,33 +11,25 @@ from mathutils import Matrix
 from ...faults import Cause, Flaw, is_flat
 from ...matrices import as_array, set_frame
 from ...targets import Target, lineage, owner_of, parent_of, quoted
-from ..forecast import after_split, is_skinned, visible_shift
-from ..kinds import Fault
+from ..forecast import after_split, is_skinned
 from ..snapshots import Snapshot
-from .base import Audited, Check, keep_worst
+from .base import Audited, HabitCheck
 
 
-class PopIns(Check):
+class PopIns(HabitCheck):
     def __init__(self, audited: Audited) -> None:
         super().__init__(audited)
         # For each lost child's row: its parent, its local matrix in the file, and the culprit.
         self._lost: dict[int, tuple[Target, Matrix, Target]] = {}
-        self._worst: dict[int, Fault] = {}
         if audited.plays_frames and bpy.data.actions and self.hierarchy.audited_children().any():
             self._visit_frame_zero()
 
     def look(self, snapshot: Snapshot) -> None:
         for row, (parent, local, culprit) in self._lost.items():
-            child, cause = self.hierarchy.objects[row], Cause(culprit, Flaw.EXPORTER_HABIT)
-            fault = Fault(child, "BREAKS_ON_EXPORT", "WARNING", snapshot.number, cause)
-            fault.text = f"glTF loses it, as {quoted(culprit)} has a zero scale on frame 0"
-            shift = visible_shift(child, _world(parent) @ local)
-            fault.distance = shift * snapshot.instance_scale(child)
-            fault.advice = "Make that scale 0.001 instead of zero"
-            keep_worst(self._worst, row, fault)
-
-    def faults(self) -> Iterable[Fault]:
-        return self._worst.values()
+            trouble = f"glTF loses it, as {quoted(culprit)} has a zero scale on frame 0"
+            child, cause = self.hierarchy.objects[row], Cause(culprit, Flaw.EXPORTER_HABIT, trouble)
+            advice = "Make that scale 0.001 instead of zero"
+            self.compare(snapshot, child, _world(parent) @ local, cause, advice)
 
     def _visit_frame_zero(self) -> None:
         set_frame(0)

@@ -1,5 +1,6 @@
 """Finds faulty matrices, and those that an export cannot store, each on its worst frame."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,11 +12,11 @@ from ....core.checks import Bools, Floats
 from ....core.console import Severity
 from ....core.decomposition import Shapes, blender_split, shapes
 from ...faults import Flaw, Kind, matrix_faults
-from ..forecast import Forecast, Placements
+from ..forecast import Forecast, Losses, Placements, placements_of
 from ..hierarchy import Rows
 from ..kinds import Fault, in_owner
 from ..snapshots import Snapshot
-from .base import Audited, Check
+from .base import Audited, Check, export_fault, fault_on_frame, least_to_beat
 
 # Frames are looked at together, as a NumPy call costs more than one frame's arithmetic.
 _MOST_FRAMES = 32
@@ -23,7 +24,6 @@ _MOST_MATRICES = 12_000
 
 _SEVERITIES: dict[Kind, Severity] = {
     "NOT_FINITE": "ERROR",
-    "BREAKS_ON_EXPORT": "ERROR",
     "FLATTENED": "WARNING",
     "UNCHECKED": "WARNING",
     "COLLAPSED": "NOTE",
@@ -35,12 +35,15 @@ _SEVERITIES: dict[Kind, Severity] = {
 class WorstFrame(NamedTuple):
     score: float  # How far an export moves it, or else how far Blender's quaternion is off.
     snapshot: Snapshot
+    exported: Floats | None = None  # Its world matrix in the file, if it breaks on export.
 
 
 class Transforms(Check):
     def __init__(self, audited: Audited) -> None:
         super().__init__(audited)
-        self._forecast = Forecast(self.hierarchy)
+        hierarchy = self.hierarchy
+        self._forecast = Forecast(hierarchy.targets, hierarchy.parents, hierarchy.depths)
+        self._is_seen = np.zeros(len(hierarchy.targets), bool)  # Whether a row's loss ever shows.
         self._waiting: list[Snapshot] = []
         self._worst: dict[tuple[int, Kind], WorstFrame] = {}
         self._is_started = False
@@ -53,6 +56,8 @@ class Transforms(Check):
             self._look([snapshot], self.hierarchy.is_needed)
             self._is_started = True
             return
+        if self._waiting and self._waiting[0].take is not snapshot.take:
+            self._look_at_waiting()
         self._waiting.append(snapshot)
         count = len(self._waiting)
         if count >= _MOST_FRAMES or count * len(snapshot.rows) >= _MOST_MATRICES:
@@ -60,15 +65,36 @@ class Transforms(Check):
 
     def faults(self) -> Iterator[Fault]:
         self._look_at_waiting()
-        for (row, kind), (score, snapshot) in self._worst.items():
+        self._see_through_descendants()
+        for (row, kind), (score, snapshot, exported) in self._worst.items():
             target = self.hierarchy.targets[row]
-            fault = Fault(target, kind, _SEVERITIES[kind], snapshot.number, snapshot)
+            if exported is not None:
+                severity: Severity = "ERROR" if self._is_seen[row] else "NOTE"
+                yield export_fault(snapshot, target, severity, score, exported)
+                continue
+            fault = fault_on_frame(snapshot, target, kind, _SEVERITIES[kind])
             if kind == "UNCHECKED":
                 fault.origin, fault.text = in_owner(target, Flaw.DISABLED), snapshot.unchecked[row]
                 fault.advice = "Enable it in viewports, and audit again"
-            elif kind == "BREAKS_ON_EXPORT":
-                fault.distance = score * snapshot.instance_scale(target)
             yield fault
+
+    def _see_through_descendants(self) -> None:
+        """A loss that is slight in itself still shows if it carries a far child out of place."""
+        hierarchy, slight = self.hierarchy, defaultdict(list)
+        for (row, kind), worst in self._worst.items():
+            if kind == "BREAKS_ON_EXPORT" and not self._is_seen[row]:
+                slight[worst.snapshot].append(row)
+        if not slight:
+            return
+        is_unexplained = hierarchy.is_audited & ~hierarchy.with_descendants(self._is_seen)
+        for snapshot, its_rows in slight.items():
+            is_slight = np.isin(np.arange(len(hierarchy.targets)), its_rows)
+            is_below = hierarchy.with_descendants(is_slight) & is_unexplained
+            rows = np.flatnonzero(hierarchy.with_ancestors(is_below))
+            worlds = placements_of(snapshot.worlds(rows)[None])
+            if len(rows) and (losses := self._forecast.losses(rows, worlds)):
+                is_below[rows] &= ~losses.is_slight[0]
+                self._is_seen |= is_slight & hierarchy.with_ancestors(is_below)
 
     def _look_at_waiting(self) -> None:
         """Skips whatever has not moved since the first frame, unless a parent has."""
@@ -84,9 +110,7 @@ class Transforms(Check):
         if not chosen.any():
             return
         rows = np.flatnonzero(chosen)
-        stack = np.array([snapshot.worlds(rows) for snapshot in snapshots])
-        block = np.ascontiguousarray(stack[..., :3].transpose(3, 2, 0, 1), np.float64)
-        worlds = Placements(block[:, :3], block[:, 3])
+        worlds = placements_of(np.array([snapshot.worlds(rows) for snapshot in snapshots]))
         shape = shapes(worlds.axes, NOISE_ANGLE)
         for kind, scores in _world_faults(worlds, shape).items():
             self._keep(kind, scores, rows, snapshots)
@@ -98,10 +122,20 @@ class Transforms(Check):
         is_doubtful = np.zeros_like(chosen)
         is_doubtful[rows] = ~(shape.is_square & is_under_even).all(axis=0)
         if len(doubtful := np.flatnonzero(self.hierarchy.with_ancestors(is_doubtful))):
-            errors = self._forecast.errors(doubtful, worlds.of(rows.searchsorted(doubtful)))
-            self._keep("BREAKS_ON_EXPORT", errors, doubtful, snapshots)
+            losses = self._forecast.losses(doubtful, worlds.of(rows.searchsorted(doubtful)))
+            if losses:
+                self._is_seen[doubtful] |= (losses.breaks & ~losses.is_slight).any(axis=0)
+                scores = np.where(losses.breaks, losses.distances, -1)
+                self._keep("BREAKS_ON_EXPORT", scores, doubtful, snapshots, losses)
 
-    def _keep(self, kind: Kind, scores: Floats, rows: Rows, snapshots: list[Snapshot]) -> None:
+    def _keep(
+        self,
+        kind: Kind,
+        scores: Floats,
+        rows: Rows,
+        snapshots: list[Snapshot],
+        losses: Losses | None = None,
+    ) -> None:
         """`scores` has a line for each snapshot, and is negative where there is no fault."""
         for line, snapshot in zip(scores, snapshots):
             if snapshot.unchecked:
@@ -110,10 +144,13 @@ class Transforms(Check):
         places = np.flatnonzero((scores.max(axis=0) >= 0) & self.hierarchy.is_audited[rows])
         frames = scores[:, places].argmax(axis=0)
         found = zip(rows[places].tolist(), scores[frames, places].tolist(), frames.tolist())
-        for row, score, frame in found:
-            so_far = self._worst.get((row, kind))
-            if so_far is None or score > so_far.score + 1e-6:  # Rounding must not pick a frame.
-                self._worst[row, kind] = WorstFrame(score, snapshots[frame])
+        exported = losses.exported.matrices(frames, places) if losses else None
+        take = snapshots[0].take
+        for index, (row, score, frame) in enumerate(found):
+            old = self._worst.get((row, kind))
+            if old is None or score > least_to_beat(old.score, old.snapshot.take, take):
+                matrix = None if exported is None else exported[index].copy()
+                self._worst[row, kind] = WorstFrame(score, snapshots[frame], matrix)
 
 
 def _world_faults(worlds: Placements, shape: Shapes) -> dict[Kind, Floats]:

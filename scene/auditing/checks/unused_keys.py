@@ -38,4 +38,6 @@ class UnusedKeys(Check):
 
     def _fault(self, clip: Clip, severity: Severity, text: str) -> Fault:
         cause = in_owner(clip.target, Flaw.UNUSED_KEYS)
-        return Fault(clip.target, "UNUSED_KEYS", severity, self.audited.first_frame, cause, text)
+        fault = Fault(clip.target, "UNUSED_KEYS", severity, self.audited.first_frame, cause, text)
+        fault.clip = clip.bag.id_data.name
+        return fault

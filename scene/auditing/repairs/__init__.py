@@ -2,10 +2,10 @@
 
 from ..kinds import Group
 from .base import Repair
-from .euler_jumps import EulerJumps
+from .clip_signs import ClipSigns, WideFades
+from .flips import EulerJumps, SignFlips, WideSwings
 from .parent_inverse import ParentInverse
 from .quaternion_lengths import QuaternionLengths
-from .sign_flips import SignFlips
 from .unused_keys import UnusedKeysRepair
 from .zero_scale import ZeroScale
 
@@ -16,6 +16,9 @@ REPAIRS: tuple[type[Repair], ...] = (
     UnusedKeysRepair,
     SignFlips,
     EulerJumps,
+    WideSwings,
+    ClipSigns,
+    WideFades,
     QuaternionLengths,
 )
 

@@ -1,15 +1,14 @@
 """The shape of a repair, and what several repairs share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from bpy.types import FCurve
 
-from ...channels import Channel, channels
-from ...clips.actions import Bag, curves_at
-from ...clips.curves import POINTS, Curves, read_points, write_points
+from ...clips.actions import Bag
+from ...clips.curves import POINTS, read_points, write_points
 from ...faults import Flaw
 from ...targets import Target, quoted
 from ..file_index import FileIndex
@@ -24,36 +23,51 @@ class RepairReport:
     skipped: list[str] = field(default_factory=list)
 
     def skip(self, target: Target, reason: object) -> None:
-        self.skipped.append(f"Skipped {quoted(target)}: {reason}")
+        if (text := f"Skipped {quoted(target)}: {reason}") not in self.skipped:
+            self.skipped.append(text)
+
+
+class Job(NamedTuple):
+    """One thing for a repair to change."""
+
+    target: Target
+    clip: str = ""  # The name of the action, if only its keys are to change.
+    frame: float | None = None  # The frame of the key, if only the step to it is to change.
 
 
 class Repair(ABC):
     """Takes one flaw away. An instance serves only until the file changes."""
 
     flaw: ClassVar[Flaw]
-    promise: ClassVar[str]  # What it will do, shown before the click.
     by_hand: ClassVar[str] = ""  # What the user can do where `check` refuses.
+    # Repair All leaves a flaw alone if it may have been meant. Only its own row's button acts.
+    may_be_meant: ClassVar[bool] = False
 
-    def __init__(self, file: FileIndex) -> None:
+    def __init__(self, file: FileIndex, *, use_helpers: bool = False) -> None:
         self.file = file
+        self.use_helpers = use_helpers  # Whether to add an empty in place of rewriting a mesh.
 
-    def targets(self, group: Group) -> list[Target]:
-        """What has to change to cure the group. By default, whatever has the faults."""
-        return list(dict.fromkeys(fault.target for fault in group.faults))
-
-    @abstractmethod
-    def check(self, target: Target) -> None:
-        """Raises `RotationError` with the reason, if the target cannot be repaired safely."""
+    def jobs(self, group: Group) -> list[Job]:
+        """What has to change to cure the group. By default, each target in each faulty clip."""
+        return list(dict.fromkeys(Job(each.target, each.clip) for each in group.faults))
 
     @abstractmethod
-    def apply(self, targets: list[Target], frames: list[float], report: RepairReport) -> None:
-        """Repairs targets that passed `check`, so that nothing else moves on these frames."""
+    def promise(self, job: Job) -> str:
+        """What `apply` will change, in a sentence that is shown before the click."""
 
-    def keyed_channels(self, target: Target) -> Iterator[tuple[Channel, Bag, Curves]]:
-        """The rotation keys that the target's mode plays, in each of its clips."""
-        for bag in self.file.clips.all_of(target):
-            for channel in self.file.clips.keyed(bag, channels(target)):
-                yield channel, bag, curves_at(bag, channel.path)
+    @abstractmethod
+    def check(self, job: Job) -> None:
+        """Raises `RotationError` with the reason, if the job cannot be done safely."""
+
+    @abstractmethod
+    def apply(self, jobs: list[Job], frames: list[float], report: RepairReport) -> None:
+        """Does jobs that passed `check`, so that nothing else moves on these frames."""
+
+    def rewrites_mesh(self, job: Job) -> bool:
+        return False
+
+    def bags(self, job: Job) -> list[Bag]:
+        return [bag for bag in self.file.clips.all_of(job.target) if bag.id_data.name == job.clip]
 
 
 def restorer(curves: Iterable[FCurve]) -> Callable[[], None]:

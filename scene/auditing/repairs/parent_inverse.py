@@ -8,8 +8,9 @@ from mathutils import Matrix
 from ....core import RotationError
 from ...faults import Flaw, is_broken, is_flat
 from ...matrices import as_array
-from ...targets import Target, check_editable, owner_of
+from ...targets import Target, check_editable, owner_of, quoted
 from ..file_index import FileIndex
+from .base import Job
 from .placement import Change, PlacementRepair
 
 # In any other mode, a child without an action would stay behind when its former parent moves.
@@ -22,11 +23,22 @@ _PARENTING = ("parent", "parent_type", "parent_bone")
 
 class ParentInverse(PlacementRepair):
     flaw = Flaw.PARENT_INVERSE
-    promise = "Repair takes the shear out of its parent inverse, and nothing moves"
     by_hand = FLATTEN_OBJECTS
 
-    def check(self, target: Target) -> None:
-        child = owner_of(target)
+    def promise(self, job: Job) -> str:
+        name = quoted(job.target)
+        if self.rewrites_mesh(job):
+            return (
+                f"Repair rewrites the mesh of {name} and clears its rotation and scale, so that it "
+                "looks the same. The redo panel can add a helper empty instead"
+            )
+        return f"Repair adds a helper empty between {name} and its parent, and nothing moves"
+
+    def rewrites_mesh(self, job: Job) -> bool:
+        return not self.use_helpers and _can_bake(owner_of(job.target), self.file)
+
+    def check(self, job: Job) -> None:
+        child = owner_of(job.target)
         for data in (child, *child.users_collection):
             check_editable(data)
         if child.override_library:
@@ -43,7 +55,7 @@ class ParentInverse(PlacementRepair):
 
     def change(self, target: Target) -> Change:
         child = owner_of(target)
-        if isinstance(mesh := child.data, Mesh) and _can_bake(child, mesh, self.file):
+        if isinstance(mesh := child.data, Mesh) and self.rewrites_mesh(Job(child)):
             return _bake(child, mesh)
         return _add_helper(child)
 
@@ -59,9 +71,10 @@ def _is_scattered(collection: Collection, file: FileIndex) -> bool:
     return False
 
 
-def _can_bake(child: Object, mesh: Mesh, file: FileIndex) -> bool:
+def _can_bake(child: Object, file: FileIndex) -> bool:
     """Whether only the mesh's vertices depend on the object's own axes."""
-    if mesh.users > 1 or mesh.library or mesh.override_library:
+    mesh = child.data
+    if not isinstance(mesh, Mesh) or mesh.users > 1 or mesh.library or mesh.override_library:
         return False
     is_still = not (child.animation_data or child.constraints or file.clips.all_of(child))
     is_plain = not (child.modifiers or mesh.shape_keys or mesh.has_custom_normals)
@@ -92,7 +105,7 @@ def _bake(child: Object, mesh: Mesh) -> Change:
     child.matrix_basis = Matrix.Translation(local.translation)
     mesh.transform(child.matrix_basis.inverted() @ local)
     mesh.update()
-    return Change(f'Baked the parent inverse of "{child.name}" into its mesh')
+    return Change(f'Rewrote the mesh of "{child.name}", and cleared its rotation and scale')
 
 
 def _add_helper(child: Object) -> Change:
@@ -124,4 +137,4 @@ def _add_helper(child: Object) -> Change:
     hang(child, [helper, "OBJECT", ""], Matrix(right.tolist()).to_4x4())
     if child.select_get():  # An export of the selection must include the helper.
         helper.select_set(True)
-    return Change(f'Moved the parent inverse of "{child.name}" to a helper empty', undo)
+    return Change(f'Added a helper empty between "{child.name}" and its parent', undo)

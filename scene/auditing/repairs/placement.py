@@ -11,8 +11,8 @@ from ...matrices import set_frame, update
 from ...targets import Target, quoted
 from ..hierarchy import Hierarchy
 from ..kinds import Group
-from ..snapshots import Recorder, Snapshot
-from .base import Repair, RepairReport
+from ..snapshots import Recorder, Snapshot, Take
+from .base import Job, Repair, RepairReport
 
 _MOST_MOVEMENT = 1e-4  # Nothing may move by more than this fraction of its size.
 _MOST_FRAMES = 500  # A longer range is thinned to this many frames.
@@ -26,15 +26,15 @@ class Change(NamedTuple):
 class PlacementRepair(Repair):
     """Changes the culprit, and takes that back if anything moves, as a constraint may read it."""
 
-    def targets(self, group: Group) -> list[Target]:
-        return [group.cause.culprit]
+    def jobs(self, group: Group) -> list[Job]:
+        return [Job(group.cause.culprit)]
 
     @abstractmethod
     def change(self, target: Target) -> Change:
         """Repairs one target."""
 
-    def apply(self, targets: list[Target], frames: list[float], report: RepairReport) -> None:
-        self._try(targets, _Replay(frames), report)
+    def apply(self, jobs: list[Job], frames: list[float], report: RepairReport) -> None:
+        self._try([job.target for job in jobs], _Replay(frames), report)
 
     def _try(self, targets: list[Target], replay: "_Replay", report: RepairReport) -> None:
         """Tries all at once, as playing is slow. If something moves, it tries each half alone."""
@@ -91,4 +91,4 @@ class _Replay:
         recorder = Recorder(Hierarchy(current_scene().objects))
         for frame in self._frames:
             set_frame(frame)
-            yield recorder.take(is_current=False)
+            yield recorder.record(Take(self._frames))

@@ -14,7 +14,7 @@ from ....core.words import counted
 from ...animation.extrapolation import probe_times
 from ...animation.rekeying import Fitting, Rekeyer
 from ...channels import Channel, channels
-from ...clips.actions import Bag, is_muted, scratch_bag
+from ...clips.actions import Bag, curves_at, is_muted, scratch_bag
 from ...clips.curves import (
     POINTS,
     Curves,
@@ -30,22 +30,28 @@ from ...clips.safety import check_key_edit, check_rekeyable
 from ...faults import Flaw
 from ...inspection import UNIT_SLACK
 from ...targets import Target
-from ..checks.quaternion_keys import key_lengths
-from .base import Repair, RepairReport, restorer
+from ..checks.quaternion_lengths import key_lengths
+from .base import Job, Repair, RepairReport, restorer
 
 _UNSEEN = math.radians(0.001)  # This does not show, even when it adds up along a chain of bones.
 
 
 class QuaternionLengths(Repair):
     flaw = Flaw.NON_UNIT_QUATERNION
-    promise = "Repair normalizes it, in the keys too, and may add keys so that nothing moves"
-    by_hand = "A sampled export is right as it is"
+    by_hand = (
+        "If the length is not meant, normalize the key by hand, and play it to see what changes"
+    )
 
-    def check(self, target: Target) -> None:
+    def promise(self, job: Job) -> str:
+        keys = "those keys, and may add keys so that nothing moves"
+        return f"Repair normalizes {keys if job.clip else 'it, and nothing moves'}"
+
+    def check(self, job: Job) -> None:
+        target, readers = job.target, self.file.readers
         names = [channel.name for channel in channels(target)]
-        check_rekeyable(target, names, self.file.clips.played(target), self.file.readers)
-        for channel, bag, curves in self._off_unit(target):
-            check_key_edit(channel, bag, self.file.readers)
+        check_rekeyable(target, names, self.file.clips.played(target), readers)
+        for channel, bag, curves in self._off_unit(job):
+            check_key_edit(channel, bag, readers)
             if not key_lengths(channel, curves)[1].all():
                 raise RotationError("one of its quaternion keys is zero")
             if any((np.diff(read_points(curve)[:, 0]) < 0.01).any() for curve in curves.values()):
@@ -53,33 +59,37 @@ class QuaternionLengths(Repair):
             if len(curves) < 4 and bag.id_data.users - bag.id_data.use_fake_user > 1:
                 raise RotationError("it shares an action that keys only part of the quaternion")
 
-    def apply(self, targets: list[Target], frames: list[float], report: RepairReport) -> None:
-        mended, added = 0, 0
-        for target in targets:
+    def apply(self, jobs: list[Job], frames: list[float], report: RepairReport) -> None:
+        mended, added = set(), 0
+        for job in jobs:
             try:
-                for channel, bag, curves in self._off_unit(target):
+                for channel, bag, curves in self._off_unit(job):
                     added += _normalize_keys(channel, bag, curves, self.file.clips)
                     bag.id_data.update_tag()
             except RotationError as error:
-                report.skip(target, error)
+                report.skip(job.target, error)
                 continue
-            mended += 1
-            self._normalize_stored(target)
+            mended.add(job.target)
+            if not job.clip:
+                self._normalize_stored(job.target)
         if mended:
             keys = f", adding {counted(added, 'key')} to keep the in-betweens" if added else ""
-            report.done.append(f"Normalized {counted(mended, 'quaternion')}{keys}")
+            report.done.append(f"Normalized {counted(len(mended), 'quaternion')}{keys}")
 
-    def _off_unit(self, target: Target) -> Iterator[tuple[Channel, Bag, Curves]]:
-        for channel, bag, curves in self.keyed_channels(target):
-            is_playing = not any(map(is_muted, curves.values()))
-            if is_playing and (np.abs(key_lengths(channel, curves)[1] - 1) > UNIT_SLACK).any():
-                yield channel, bag, curves
+    def _off_unit(self, job: Job) -> Iterator[tuple[Channel, Bag, Curves]]:
+        for bag in self.bags(job):
+            for channel in self.file.clips.keyed(bag, channels(job.target)):
+                curves = curves_at(bag, channel.path)
+                is_playing = not any(map(is_muted, curves.values()))
+                if is_playing and (np.abs(key_lengths(channel, curves)[1] - 1) > UNIT_SLACK).any():
+                    yield channel, bag, curves
 
     def _normalize_stored(self, target: Target) -> None:
-        """A quaternion that a clip keys only in part is left, as its stored values play too."""
-        partly_keyed = {each for each, _, curves in self.keyed_channels(target) if len(curves) < 4}
-        for channel in set(channels(target)) - partly_keyed:
-            if channel.read().any():
+        """A keyed quaternion is left, as a clip may key it in part and play the rest as stored."""
+        clips = self.file.clips
+        for channel in channels(target):
+            is_keyed = any(clips.keyed(bag, [channel]) for bag in clips.all_of(target))
+            if channel.read().any() and not is_keyed:
                 channel.write(channel.quaternion())
 
 

@@ -8,16 +8,24 @@ from ...channels import channels, unused_channels
 from ...clips.safety import check_rekeyable
 from ...faults import Flaw
 from ...targets import Target, check_editable
-from .base import Repair, RepairReport
+from ..kinds import Group
+from .base import Job, Repair, RepairReport
 
 _TOLERANCE = math.radians(0.1)  # This is Convert's default.
 
 
 class UnusedKeysRepair(Repair):
     flaw = Flaw.UNUSED_KEYS
-    promise = "Repair converts keys that are a clip's only ones, and moves the rest to a backup"
 
-    def check(self, target: Target) -> None:
+    def jobs(self, group: Group) -> list[Job]:
+        """Convert takes all the clips of a target at once."""
+        return list(dict.fromkeys(Job(fault.target) for fault in group.faults))
+
+    def promise(self, job: Job) -> str:
+        return "Repair converts keys that are a clip's only ones, and moves the rest to a backup"
+
+    def check(self, job: Job) -> None:
+        target = job.target
         clips, unused = self.file.clips, unused_channels(target)
         bags = [bag for bag in clips.all_of(target) if clips.keyed(bag, unused)]
         names = {channel.name for bag in bags for channel in clips.keyed(bag, unused)}
@@ -25,7 +33,8 @@ class UnusedKeysRepair(Repair):
         for bag in bags:
             check_editable(bag.id_data)
 
-    def apply(self, targets: list[Target], frames: list[float], report: RepairReport) -> None:
+    def apply(self, jobs: list[Job], frames: list[float], report: RepairReport) -> None:
+        targets = [job.target for job in jobs]
         dead = [target for target in targets if self._has_dead_clip(target)]
         results = [set_aside_unused_keys([each for each in targets if each not in dead])]
         results.append(converted := convert(targets, OWN_MODE, _TOLERANCE))

@@ -21,7 +21,7 @@ from ...faults import Flaw
 from ...matrices import as_array, upstream
 from ...targets import Target, check_editable, owner_of, quoted
 from ..forecast import bound_box
-from .base import restorer
+from .base import Job, restorer
 from .placement import Change, PlacementRepair
 
 # A zero becomes this fraction of the other scales. With less, rounding would show in children.
@@ -32,10 +32,13 @@ _ZERO = 1e-7
 
 class ZeroScale(PlacementRepair):
     flaw = Flaw.ZERO_SCALE
-    promise = "Repair makes that scale too small to see, instead of zero"
     by_hand = "Make that scale 0.001 instead of zero"  # A driver would round 0.0001 to zero.
 
-    def check(self, target: Target) -> None:
+    def promise(self, job: Job) -> str:
+        return "Repair makes that scale too small to see, instead of zero"
+
+    def check(self, job: Job) -> None:
+        target = job.target
         check_editable(owner_of(target))
         if is_driven(target, *_properties(target)):
             raise RotationError("its scale has a driver")

@@ -8,7 +8,7 @@ from quaternion_tools import scene
 from quaternion_tools.scene.auditing.findings import groups_of
 from quaternion_tools.scene.faults import Flaw
 from quaternion_tools.scene.targets import active_constraints
-from tests.blender import BlenderTest, add, add_rig, curves, key, motion, ops, select
+from tests.blender import BlenderTest, add, add_rig, key, motion, ops, select
 from tests.exporters import add_cube, fbx_errors, gltf_errors
 from tests.scene.auditing.scenes import (
     SEEN,
@@ -84,8 +84,8 @@ class Blame(BlenderTest):
         ops.audit()
         rows = bpy.context.window_manager.quaternion_tools_audit.rows
         (row,) = [each for each in rows if each.cause_key]
-        self.assertEqual((row.name, row.affected), ("rig", len(findings())))
-        self.assertGreater(row.affected, 400)
+        self.assertEqual((row.culprit_uid, row.others + 1), (rig.session_uid, len(findings())))
+        self.assertGreater(row.others, 400)
         self.assertFalse([each for each in findings().values() if "constraint" in each.cause])
         rig.scale = (2, 2, 2)
         self.assertEqual(findings(), {})
@@ -141,7 +141,7 @@ class Advice(BlenderTest):
     def test_a_parent_inverse_that_repair_cannot_take(self):
         parent, _ = ctrl_p()
         parent.instance_type = "VERTS"
-        self.assertNotIn("Repair takes", breaking()["Child"].advice)
+        self.assertIn("Repair cannot help", breaking()["Child"].advice)
 
     def test_a_driven_zero_scale(self):
         flat = add_cube("Flat", degrees=(20, 30, 90))
@@ -182,12 +182,24 @@ class Advice(BlenderTest):
         bone.id_data.hide_viewport = False
         self.assertEqual(kinds(range(1, 6)), {})
 
-    def test_a_quaternion_that_is_not_unit_exports_right_when_sampled(self):
-        cube = add_cube("Long", rotation_mode="QUATERNION")
+    def test_a_key_that_is_not_unit_under_a_driver(self):
+        cube = select(add_cube("Long", rotation_mode="QUATERNION"))
         key(cube, "rotation_quaternion", {1: about("X", 20) * 2, 5: about("Y", 70)})
-        curves(cube)[0].lock = True
-        self.assertIn("A sampled export is right", findings(set_range(1, 5))["Long"].advice)
-        self.assert_exports_right()
+        source = add().driver_add("location", 0).driver.variables.new().targets[0]
+        source.id, source.data_path = cube, "rotation_quaternion[0]"
+        self.assertIn("normalize the key", findings()["Long"].advice)
+        bpy.context.scene.frame_set(1)
+        cube.rotation_quaternion.normalize()
+        cube.keyframe_insert("rotation_quaternion")
+        self.assertEqual(findings(), {})
+
+    def test_slerp_keeps_a_wide_swing_and_ends_its_warning(self):
+        arm = select(add("Arm", rotation_mode="QUATERNION"))
+        key(arm, "rotation_quaternion", {1: about("X", 0), 21: about("X", 200)})
+        self.assertIn("Slerp", findings()["Arm"].advice)
+        ops.slerp()
+        self.assert_same_rotation(motion([arm], [11])[0, 0], about("X", 100), 0.01)
+        self.assertEqual(findings(), {})
 
     def test_a_swing_through_gimbal_lock(self):
         def detour():
@@ -198,8 +210,8 @@ class Advice(BlenderTest):
         key(swinger, "rotation_euler", {1: np.radians((0, 80, 0)), 21: np.radians((150, 60, 120))})
         finding = findings()["Swinger"]
         self.assertEqual((finding.kinds, finding.severity), (("GIMBAL_LOCK",), "WARNING"))
-        self.assertIn("Quaternion with Keep My Keys", finding.advice)
+        self.assertIn("Slerp, with Way set to Short", finding.advice)
         self.assertGreater(detour(), 10)
-        ops.convert(mode="QUATERNION", keys="KEEP")
+        ops.slerp(way="SHORT")
         self.assertLess(detour(), 0.5)
         self.assertEqual(findings(), {})

@@ -75,8 +75,27 @@ class KeyFaults(BlenderTest):
         self.assertEqual(kinds(), {"arm": {"UNUSED_KEYS"}, "leg": {"SIGN_FLIP"}})
         self.assertIn('spare clip "Wave"', findings()["arm"].cause)
 
-    def test_a_key_that_is_not_unit_is_found_from_any_frame(self):
-        target = add("long", rotation_mode="QUATERNION")
-        key(target, "rotation_quaternion", {30: about("Z", 90) * 2, 1: about("Z", 0)})
-        self.assertEqual(kinds(), {"long": {"NON_UNIT_QUATERNION"}})
-        self.assertEqual(findings()["long"].frame, 30)
+    def test_a_swing_is_an_error_only_if_it_is_plainly_an_accident(self):
+        for name, degrees_by_frame in {
+            "wide": {1: 0, 13: 200},
+            "spin": {1: 0, 13: 280},
+            "baked": {1: 0, 2: 10, 3: 210, 4: 215},
+        }.items():
+            keys = {frame: about("Z", each) for frame, each in degrees_by_frame.items()}
+            key(add(name, rotation_mode="QUATERNION"), "rotation_quaternion", keys)
+        self.assertEqual(severities(), {"wide": "WARNING", "spin": "ERROR", "baked": "ERROR"})
+        wide = findings()["wide"]
+        self.assertEqual((wide.kinds, wide.clip, wide.frame), (("SIGN_FLIP",), "wideAction", 13))
+        self.assertRegex(wide.cause, "200° from frame 1 to 13.*short way is 160°")
+
+    def test_a_key_that_is_not_unit_counts_only_where_it_changes_something(self):
+        names = "plain", "tiny", "read", "blended"
+        plain, tiny, read, blended = (add(name, rotation_mode="QUATERNION") for name in names)
+        for target, length in ((plain, 0.8), (tiny, 0.01), (read, 0.8), (blended, 0.8)):
+            key(target, "rotation_quaternion", {30: about("Z", 90) * length, 1: about("Z", 0)})
+        source = add().driver_add("location", 0).driver.variables.new().targets[0]
+        source.id, source.data_path = read, "rotation_quaternion[3]"
+        push_down(plain)
+        push_down(blended).blend_out = 10
+        self.assertEqual(kinds(), {name: {"NON_UNIT_QUATERNION"} for name in names[1:]})
+        self.assertEqual({each.frame for each in findings().values()}, {30})

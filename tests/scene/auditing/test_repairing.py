@@ -1,6 +1,8 @@
 import bpy
 import numpy as np
 
+from quaternion_tools.scene.auditing.findings import groups_of
+from quaternion_tools.scene.auditing.repairing import repair
 from tests.blender import (
     BlenderTest,
     add,
@@ -15,9 +17,26 @@ from tests.blender import (
     select,
     select_bones,
 )
-from tests.exporters import add_cube, fbx_errors, gltf_errors, parent_in_place, shown
+from tests.exporters import (
+    add_cube,
+    default_gltf_errors,
+    fbx_errors,
+    gltf_errors,
+    parent_in_place,
+    shown,
+)
 from tests.scene.auditing.scenes import breaking, ctrl_p, findings, kinds, random_scene, set_range
 from tests.support import about, angle, sample
+
+
+def keys_of(owner):
+    return [[point.co[:] for point in curve.keyframe_points] for curve in curves(owner)]
+
+
+def travel(target, first, last):
+    """The degrees that it turns on the way, as Blender plays it."""
+    poses = motion([target], np.linspace(first, last, 60))[:, 0]
+    return np.degrees(angle(poses[1:], poses[:-1]).sum())
 
 
 class RepairTest(BlenderTest):
@@ -33,7 +52,9 @@ class RepairTest(BlenderTest):
         return report
 
     def assert_exports_right(self):
-        for errors in (gltf_errors(self.folder), fbx_errors(self.folder)):
+        for errors in (
+            oracle(self.folder) for oracle in (default_gltf_errors, gltf_errors, fbx_errors)
+        ):
             self.assertLess(max(each.max() for each in errors.values()), 1e-3)
 
 
@@ -41,8 +62,25 @@ class ParentInverse(RepairTest):
     def test_a_still_mesh_is_baked_even_under_a_moving_parent(self):
         parent, _ = ctrl_p()
         key(parent, "rotation_euler", {1: (0, 0, 0), 5: (1, 1, 0)})
-        self.assertIn('Baked the parent inverse of "Child"', self.repair(set_range(1, 5)))
+        self.assertIn('Rewrote the mesh of "Child"', self.repair(set_range(1, 5)))
         self.assertEqual(len(bpy.data.objects), 2)
+        self.assert_exports_right()
+
+    def test_the_advice_says_what_will_change_and_a_helper_can_stand_in(self):
+        _, child = ctrl_p()
+        frames, basis = list(set_range(1, 1)), child.matrix_basis.copy()
+        self.assertRegex(findings()["Child"].advice, "rewrites the mesh.*clears its rotation")
+        repair([child], frames, use_helpers=True)
+        self.assertEqual((child.matrix_basis, child.data.vertices[0].co[:]), (basis, (-1, -1, -1)))
+        self.assert_exports_right()
+
+    def test_what_only_a_spare_clip_shears(self):
+        child = parent_in_place(add_cube("Child"), add_cube("Parent", scale=(3, 1, 1)))
+        key(child, "rotation_euler", {5: 0.7, 1: 0}, index=2)
+        push_down(child).mute = True
+        self.assertEqual(repair([child], list(set_range(1, 5))).done, [])
+        self.assertIn("helper empty", *repair([child], [1], clips=True).done)
+        assign(child, bpy.data.actions[0])
         self.assert_exports_right()
 
     def test_where_baking_would_change_something_a_helper_carries_it(self):
@@ -109,7 +147,11 @@ class ParentInverse(RepairTest):
                 self.assertLessEqual(left.keys(), before.keys())
                 for name, finding in left.items():
                     is_explained = f'Skipped "{name}"' in report
-                    self.assertTrue(is_explained or "Repair takes" not in finding.advice, name)
+                    self.assertTrue(
+                        is_explained
+                        or not finding.advice.startswith(("Repair adds", "Repair rewrites")),
+                        name,
+                    )
                 cured += len(before) - len(left)
         self.assertGreater(cured, 12)
 
@@ -179,23 +221,61 @@ class ZeroScale(RepairTest):
 
 class Keys(RepairTest):
     def test_quaternions_that_are_not_unit(self):
-        names = "Stored", "Even", "Uneven", "Delta"
-        stored, even, uneven, delta = (add_cube(n, rotation_mode="QUATERNION") for n in names)
+        names = "Stored", "Even", "Uneven", "Delta", "Harmless"
+        stored, even, uneven, delta, harmless = (
+            add_cube(name, rotation_mode="QUATERNION") for name in names
+        )
         stored.rotation_quaternion = delta.delta_rotation_quaternion = about("X", 40) * 3
-        key(even, "rotation_quaternion", {1: about("X", 20) * 2, 9: about("Y", 70) * 2})
-        key(uneven, "rotation_quaternion", {1: about("X", 20) * 2, 9: about("Y", 70) / 2})
-        frames = set_range(1, 9)
+        for each, first, last in ((even, 0.05, 0.05), (uneven, 0.2, 0.05), (harmless, 1, 0.7)):
+            keys = {1: about("X", 20) * first, 9: about("Y", 70) * last}
+            key(each, "rotation_quaternion", keys)
+        frames, before = set_range(1, 9), keys_of(harmless)
         self.assertEqual(len(findings()), 4)
         self.assertIn("Normalized 4 quaternions", self.repair([*frames, 2.5, 20]))
-        self.assertEqual(findings(frames), {})
+        self.assertEqual((findings(frames), keys_of(harmless)), ({}, before))
         self.assertEqual(len(curves(even)[0].keyframe_points), 2)
         for frame in (1, 9):
             bpy.context.scene.frame_set(frame)
             self.assert_close([each.rotation_quaternion.magnitude for each in (even, uneven)], 1)
 
+    def test_a_wide_swing_changes_only_by_its_own_row(self):
+        arm = add_cube("Arm", rotation_mode="QUATERNION")
+        degrees = {1: 0, 11: 200, 21: 0, 31: 340}
+        key(arm, "rotation_quaternion", {f: about("X", each) for f, each in degrees.items()})
+        frames = list(set_range(1, 31))
+        report = self.repair(np.arange(1, 21.1, 0.5))
+        self.assertRegex(report, r'Fixed 1 sign flip: "Arm".*31 \(340°\).*Left "Arm" alone')
+        self.assert_close(
+            [travel(arm, first, first + 10) for first in (1, 11, 21)], (200, 200, 20), 3
+        )
+        _, second = sorted(groups_of(findings().values()), key=lambda each: each.faults[0].frame)
+        repair([arm], frames, [second.key])
+        self.assert_close(
+            [travel(arm, first, first + 10) for first in (1, 11, 21)], (200, 160, 20), 3
+        )
+
+    def test_a_flip_between_clips(self):
+        for degrees, severity in ((330, "ERROR"), (200, "WARNING")):
+            bpy.ops.wm.read_homefile(use_empty=True)
+            arm = add_cube("Arm", rotation_mode="QUATERNION")
+            key(arm, "rotation_quaternion", {1: about("X", 0), 21: about("X", 0)})
+            push_down(arm)
+            key(arm, "rotation_quaternion", {1: about("X", degrees), 21: about("X", degrees)})
+            strip = push_down(arm, 11)
+            strip.blend_in, strip.extrapolation = 10, "NOTHING"
+            frames, finding = list(set_range(1, 31)), findings()["Arm"]
+            self.assertEqual((finding.kinds, finding.severity), (("SIGN_FLIP",), severity))
+            self.assertIn(f"{degrees}° as the NLA fades", finding.cause)
+            self.repair([*range(1, 12), *range(21, 32)])
+            if severity == "WARNING":
+                self.assert_close(travel(arm, 11, 21), degrees, 1)
+                repair([arm], frames, [groups_of(findings().values())[0].key])
+            self.assert_close(travel(arm, 11, 21), 360 - degrees, 1)
+            self.assertEqual(findings(), {})
+
     def test_keys_that_share_a_frame_are_not_lost(self):
         cube = add_cube(rotation_mode="QUATERNION")
-        turns = {1: about("X", 20) * 2, 5: about("Y", 70), 6: about("Y", 20), 9: about("Z", 50)}
+        turns = {1: about("X", 20) / 20, 5: about("Y", 70), 6: about("Y", 20), 9: about("Z", 50)}
         sizes = {1: (1, 1, 0), 5: (1, 2, 1), 6: (1, 3, 1), 9: (1, 1, 1)}
         for curve in key(cube, "rotation_quaternion", turns) + key(cube, "scale", sizes):
             curve.keyframe_points[2].co.x = 5
@@ -208,7 +288,7 @@ class Keys(RepairTest):
             key(each, "rotation_quaternion", {1: about("Z", 0), 5: -about("Z", 20)})
         source = add_cube().driver_add("location", 0).driver.variables.new().targets[0]
         source.id, source.data_path = read, "rotation_quaternion[3]"
-        push_down(faded)
+        push_down(faded).blend_in = 2
         key(faded, "rotation_quaternion", {1: -about("Z", 20), 9: -about("Z", 60)})
         push_down(faded, 5).blend_in = 4
         report = self.repair(set_range(1, 12))
@@ -255,7 +335,7 @@ class Keys(RepairTest):
         self.assert_same_rotation(motion([bone], frames), meant, np.radians(0.11))
 
     def test_real_files(self):
-        for name, count_left in (("door.blend", 0), ("red_robot.blend", 1)):
+        for name, count_left in (("door.blend", 0), ("red_robot.blend", 0)):
             bpy.ops.wm.open_mainfile(filepath=str(sample(name)), use_scripts=False)
             before = shown(frames := set_range(0, 30))
             ops.audit()

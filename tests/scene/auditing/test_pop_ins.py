@@ -1,15 +1,15 @@
-"""What glTF does in its default animation mode, where only objects with an action get keys."""
+"""By default, glTF takes whatever has no action from frame 0, where a parent may have no size."""
 
 import bpy
 
-from tests.blender import BlenderTest, add, add_rig, key, ops, run
-from tests.exporters import add_cube, gltf_errors, parent_in_place
-from tests.scene.auditing.scenes import SEEN, breaking, rigify, set_range
+from tests.blender import BlenderTest, add_rig, key
+from tests.exporters import add_cube, default_gltf_errors, parent_in_place
+from tests.scene.auditing.scenes import SEEN, breaking, set_range
 
 
-class GltfDefaults(BlenderTest):
-    def error(self, name, mode="ACTIONS"):
-        return gltf_errors(self.folder, mode)[name].max()
+class PopIns(BlenderTest):
+    def error(self, name):
+        return default_gltf_errors(self.folder)[name].max()
 
     def check_pop_in(self, parent, child, start):
         key(parent, "scale", {start: (0, 0, 0), 6: (1, 1, 1)})
@@ -38,18 +38,3 @@ class GltfDefaults(BlenderTest):
         key(child.parent, "scale", {1: (1, 1, 1), 6: (0, 0, 0)})
         self.assertEqual(breaking(set_range(1, 6)), {})
         self.assertLess(self.error("Lid"), SEEN)
-
-    def test_a_reminder_of_motion_without_an_action(self):
-        key(goal := add("Goal"), "location", {1: (4, 5, 6), 6: (-3, 2, 1)})
-        set_range(1, 6)
-        self.assertEqual(run(ops.audit), "Info: Clean on frame 1\n")
-        add_cube("Turret").constraints.new("TRACK_TO").target = goal
-        self.assertRegex(run(ops.audit), 'Animation Mode to Scene.*"Turret"')
-        self.assertGreater(self.error("Turret"), 1)
-        self.assertLess(self.error("Turret", "SCENE"), SEEN)
-
-    def test_a_reminder_of_what_is_disabled_but_for_bone_shapes(self):
-        rigify()
-        self.assertNotIn("disabled", run(ops.audit))
-        add("Collider", hide_viewport=True)
-        self.assertIn('disabled in viewports: "Collider"', run(ops.audit))

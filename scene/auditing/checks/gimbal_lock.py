@@ -1,14 +1,12 @@
-"""Finds Euler keys between which the rotation goes somewhere that the animator did not mean."""
+"""Finds Euler keys between which the rotation swings wide, as it passes near gimbal lock."""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from bpy.types import FCurve
 
 from ....core.checks import Floats, dot
-from ....core.console import Severity
 from ....core.euler import EULER_ORDERS, angles_of, compose, gimbal_margin
 from ....core.quaternion import angle_between_units
 from ...channels import Channel
@@ -17,10 +15,7 @@ from ...clips.curves import Curves, evaluate, key_times, read_points
 from ...clips.ownership import Clip
 from ...faults import Flaw
 from ..kinds import Fault
-from .base import Check, fault_in_keys, frames_in_words, has_in_betweens
-
-NEIGHBOURS = 2.01  # Keys this many frames apart are neighbours, as motion may be baked on twos.
-_JUMP_SLACK = math.pi / 2  # A jump may miss a whole number of turns by this much.
+from .base import Check, fault_in_keys
 
 _LARGE = math.radians(45)  # Gimbal lock shows only if the first and last angles change by this.
 _SPIN = math.radians(200)  # An angle that changes by this much was turned on purpose.
@@ -29,22 +24,12 @@ _WIDE = math.radians(10)
 _FRACTIONS = np.linspace(0, 1, 17)
 
 
-class EulerKeys(Check):
+class GimbalLock(Check):
     def faults(self) -> Iterator[Fault]:
         for clip in self.audited.clips:
             for channel, curves in clip.in_use():
                 if channel.mode in EULER_ORDERS:
-                    yield from _jump_faults(clip, curves)
                     yield from _gimbal_faults(clip, channel, curves)
-
-
-def _jump_faults(clip: Clip, curves: Curves) -> Iterator[Fault]:
-    for jumps in find_jumps(curves):
-        axis, frames = "XYZ"[jumps.curve.array_index], jumps.frames
-        place = f"{frames_in_words(frames)} of {clip.name}"
-        text = f"its {axis} angle jumps by a whole turn at {place}"
-        severity: Severity = "ERROR" if has_in_betweens(jumps.curve, frames) else "WARNING"
-        yield fault_in_keys(clip, "EULER_JUMP", severity, Flaw.EULER_JUMP, frames[0], text)
 
 
 def _gimbal_faults(clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fault]:
@@ -54,35 +39,8 @@ def _gimbal_faults(clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fau
         place = f"frame {frame:.0f} of {clip.name}"
         text = f"it swings {degrees:.0f}° wide near gimbal lock at {place}"
         fault = fault_in_keys(clip, "GIMBAL_LOCK", "WARNING", Flaw.GIMBAL_LOCK, frame, text)
-        fault.advice = "Convert it to Quaternion with Keep My Keys, which changes the in-betweens"
+        fault.advice = "Use Slerp, with Way set to Short, to turn directly between the same poses"
         yield fault
-
-
-class Jumps(NamedTuple):
-    curve: FCurve
-    times: Floats  # The frames of all its keys.
-    turns: Floats  # For each key, the whole turns by which it jumps from the one before.
-
-    @property
-    def frames(self) -> Floats:
-        return self.times[self.turns != 0]
-
-
-def find_jumps(curves: Curves) -> Iterator[Jumps]:
-    for curve in curves.values():
-        times, angles = read_points(curve).T
-        steps = angles[1:] - angles[:-1]
-        if not (np.abs(steps) > math.tau - _JUMP_SLACK).any():
-            continue
-        gaps, turns = np.diff(times), np.rint(steps / math.tau)
-        is_jump = (gaps <= NEIGHBOURS) & (np.abs(steps - turns * math.tau) < _JUMP_SLACK)
-        # A propeller really turns that fast, but then it does so in a neighbouring step too.
-        with np.errstate(all="ignore"):
-            speeds = np.pad(steps / gaps, 1)
-        for beside in (speeds[:-2], speeds[2:]):
-            is_jump &= beside * np.sign(steps) < np.abs(speeds[1:-1]) / 2
-        if (turns * is_jump).any():
-            yield Jumps(curve, times, np.append(0, turns * is_jump))
 
 
 def _widest_swing(curves: Curves, channel: Channel) -> tuple[float, float] | None:

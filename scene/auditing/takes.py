@@ -1,0 +1,54 @@
+"""Which frames the audit plays to see every clip, since exporters write them all."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ..clips.actions import Bag, bag_of
+from .checks.base import Audited
+from .snapshots import Take
+from .staging import Stage
+
+_MOST_FRAMES = 5000  # A longer clip is thinned to about this many, so a stray key cannot hang it.
+
+
+def clip_takes(audited: Audited, seen: list[float]) -> list[Take]:
+    """The active actions together, on the frames not yet `seen`, and then each other clip."""
+    active: dict[Object, Bag] = {}
+    others: dict[tuple[Action, int], dict[Object, Bag]] = defaultdict(dict)
+    for owner in audited.objects:
+        data, bags = owner.animation_data, audited.file.clips.all_of(owner)
+        if data and data.use_tweak_mode:
+            continue  # Blender allows no other action meanwhile. `TweakMode` reports that.
+        actions = [bag.id_data for bag in bags]
+        for index, bag in enumerate(bags):
+            if bag == bag_of(data):
+                active[owner] = bag
+            else:
+                # Objects that share an action play it together, but one slot of it at a time.
+                others[bag.id_data, actions[:index].count(bag.id_data)][owner] = bag
+    ranges = {bag.id_data.frame_range[:] for bag in active.values()}
+    unseen = sorted({frame for ends in ranges for frame in _frames(*ends)} - set(seen))
+    takes = [Take(unseen, active)] if unseen else []
+    for (action, _), clips in others.items():
+        takes.append(Take(_frames(*action.frame_range[:]), clips, is_staged=True))
+    return takes
+
+
+@contextmanager
+def staged(take: Take) -> Iterator[None]:
+    """Like an exporter, this rests the bones that a clip does not key."""
+    with Stage() as stage:
+        for owner, bag in take.clips.items() if take.is_staged else ():
+            stage.reset_bones(owner)
+            stage.play_alone(owner, bag)
+        yield
+
+
+def _frames(first: float, last: float) -> list[float]:
+    step = (last - first) // _MOST_FRAMES + 1
+    return np.arange(math.floor(first), math.ceil(last) + 1, step, dtype=float).tolist()
