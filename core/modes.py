@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .checks import Bools, Complexes, Floats, dot
+from .checks import Bools, Complexes, Floats, Ints, dot
 from .euler import EULER_ORDERS, arrange, compose, phasors
 from .quaternion import continuous_signs
 
@@ -68,7 +68,7 @@ def nearest_twin(values: Floats, mode: str, near: Floats) -> tuple[Floats, Float
         twins[1] = np.where([axis == mode[1] for axis in "XYZ"], -1.0, 1.0), np.full(3, np.pi)
     for signs, offsets in twins:
         offsets += is_angle * _TURN * np.round((near - values * signs - offsets) / _TURN)
-    return min(twins, key=lambda twin: np.square(values * twin[0] + twin[1] - near).sum())
+    return min(twins, key=lambda twin: np.abs(values * twin[0] + twin[1] - near).sum())
 
 
 def is_ambiguous(quaternions: Floats, mode: str) -> Bools:
@@ -101,29 +101,32 @@ def _continuous_axis_angle(path: Floats, near: Floats) -> Floats:
     # Point the axis as it pointed before. After an angle of zero, prefer a positive angle instead.
     axes *= continuous_signs(axes)[:, None] * (-1 if lean < 0 and near[0] else 1)
     angles = np.unwrap(2 * np.arctan2(dot(vectors, axes), path[:, 0]))
-    return np.column_stack([_shifted_near(angles, near[0]), axes])
+    angles -= _TURN * np.round((angles[0] - near[0]) / _TURN)
+    return np.column_stack([angles, axes])
 
 
 def _continuous_euler(path: Floats, order: str, near: Floats) -> Floats:
     phases, lengths = [], []
     for phasor, before in zip(phasors(path, order), phasors(compose(near, order), order)):
-        # Letting the length go negative carries the curves straight through gimbal lock.
         direction = _fill_gaps(phasor, np.abs(phasor) > _NO_DIRECTION, before)
-        phases.append(np.unwrap(np.angle(direction), period=np.pi))
-        lengths.append((phasor * np.exp(-1j * phases[-1])).real)
-    first, last = phases[1] + phases[0], phases[1] - phases[0]
-    middle = np.unwrap(2 * np.arctan2(*lengths)) - np.pi / 2
-    # Two sets of angles give each rotation, apart from whole turns.
-    solutions = (
-        _shifted_near(arrange(first, middle, last, order), near),
-        _shifted_near(arrange(first + np.pi, np.pi - middle, last + np.pi, order), near),
-    )
-    return min(solutions, key=lambda angles: np.abs(angles[0] - near).sum())
+        phase = np.angle(direction)
+        half_turns = _jumps(phase, np.pi)
+        phases.append(phase - np.pi * half_turns)
+        # Letting the length go negative carries the curves straight through gimbal lock.
+        length = np.abs(phasor) if direction is phasor else (phasor * np.exp(-1j * phase)).real
+        lengths.append(np.where(half_turns & 1, -length, length))
+    middle = 2 * np.arctan2(*lengths)
+    middle -= _TURN * _jumps(middle, _TURN) + np.pi / 2
+    angles = arrange(phases[1] + phases[0], middle, phases[1] - phases[0], order)
+    signs, offsets = nearest_twin(angles[0], order, near)
+    return angles * signs + offsets
 
 
-def _shifted_near(angles: Floats, near: Floats) -> Floats:
-    """Add whole turns to a sequence, so that it starts as close to `near` as it can."""
-    return angles - _TURN * np.round((angles[0] - near) / _TURN)
+def _jumps(angles: Floats, period: float) -> Ints:
+    """How many periods the angles have jumped so far. `np.unwrap` takes several times as long."""
+    jumps = np.zeros(len(angles), np.intp)
+    jumps[1:] = np.rint((angles[1:] - angles[:-1]) / period)
+    return jumps.cumsum()
 
 
 def _fill_gaps(items: _Directions, known: Bools, fallback: _Directions) -> _Directions:

@@ -72,6 +72,8 @@ class QUATERNION_TOOLS_OT_slerp(Operator):
             f"Turned {stretches}{' between selected keys' if done.by_selection else ''}: worst "
             f"error {math.degrees(done.error):.3f}°, {counted(done.added_keys, 'key')} added"
         )
+        if done.keeps_generated:
+            summary += ". Generated keys from other tools were kept as poses"
         report(self, summary, warnings)
         return {"FINISHED"}
 

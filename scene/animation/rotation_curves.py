@@ -25,11 +25,12 @@ from .splicing import (
     cut,
     frames_of,
     has_keys_at,
+    joined,
     keys_at,
     map_values,
     plain_keys,
+    points_between,
     read_keys,
-    straighten,
     values_of,
     write_keys,
 )
@@ -37,6 +38,7 @@ from .splicing import (
 Bridge = tuple[Floats, Floats]  # Some times within a bridge, and the values that it has then.
 
 _SAME = 1e-6  # Values that differ by less than this differ only by rounding.
+_BRIDGE_REACH = 0.12  # This share of a bridge is just longer than Blender's shortest handle.
 
 
 class RotationCurves:
@@ -74,7 +76,7 @@ class RotationCurves:
 
     def columns(self, times: Floats) -> Keys:
         """The keys (components, times), with stand-ins wherever a curve has none."""
-        return np.array([keys_at(each, times) for each in self._keys])
+        return joined(*(keys_at(each, times) for each in self._keys)).reshape(-1, len(times))
 
     def motion(self) -> Motion:
         """The motion that Blender plays until the copy is written."""
@@ -90,10 +92,12 @@ class RotationCurves:
         then follow, so that they play as before.
         """
         mode, ends = self._channel.mode, poses[[0, -1]]
-        self._check_can_cut(ends)
-        self._keys = [cut(each, ends) for each in self._keys]
+        for index, keys in enumerate(self._keys):
+            if len(missing := ends[~has_keys_at(keys, ends)]):
+                self._check_can_cut(index, missing)
+                self._keys[index] = cut(keys, missing)
         places = [nearest_indices(frames_of(each), ends) for each in self._keys]
-        start, end = values_of(self.columns(ends)).T
+        start, end = np.transpose([values_of(keys)[at] for keys, at in zip(self._keys, places)])
         middle = as_records(new)
         for keys, *twin in zip(middle, *nearest_twin(new.values[:, 0], mode, start)):
             map_values(keys, *twin)
@@ -106,7 +110,7 @@ class RotationCurves:
             middle[name] = select
         for index, (keys, (first, last)) in enumerate(zip(self._keys, places)):
             inner = _with_settings_of(middle[index], keys[first : last + 1], poses)
-            self._keys[index] = np.concatenate([keys[:first], inner, keys[last + 1 :]])
+            self._keys[index] = joined(keys[:first], inner, keys[last + 1 :])
         self._spans.append((ends[0], ends[1]))
         return bridges
 
@@ -145,19 +149,17 @@ class RotationCurves:
     def _cycle_offsets(self) -> Floats:
         return np.array([values_of(keys)[-1] - values_of(keys)[0] for keys in self._keys])
 
-    def _check_can_cut(self, ends: Floats) -> None:
-        for index, curve in self._curves.items():
-            keys = self._keys[index]
-            missing = ends[~has_keys_at(keys, ends)]
-            for frame, place in zip(missing, frames_of(keys).searchsorted(missing)):
-                if 0 < place < len(keys):
-                    can_cut = keys["interpolation"][place - 1] <= BEZIER
-                else:
-                    can_cut = curve.extrapolation == "CONSTANT" and not curve.modifiers
-                if not can_cut:
-                    raise RotationError(
-                        f"an eased or extrapolated rotation curve has no key on frame {frame:g}"
-                    )
+    def _check_can_cut(self, index: int, frames: Floats) -> None:
+        keys, curve = self._keys[index], self._curves.get(index)
+        for frame, place in zip(frames, frames_of(keys).searchsorted(frames)):
+            if 0 < place < len(keys):
+                can_cut = keys["interpolation"][place - 1] <= BEZIER
+            else:
+                can_cut = not curve or (curve.extrapolation == "CONSTANT" and not curve.modifiers)
+            if not can_cut:
+                raise RotationError(
+                    f"an eased or extrapolated rotation curve has no key on frame {frame:g}"
+                )
 
     def _bridged(self, keys: Keys, start: Floats, end: Floats) -> tuple[Keys, list[Bridge]]:
         """Make the new keys start and end on these values, unless nothing lies beyond.
@@ -174,25 +176,26 @@ class RotationCurves:
                 continue
             brink = as_frames([frame + inward * key_gap(frame)])
             keys = np.array([cut(each, brink) for each in keys])
-            values_of(keys)[:, side] = values
-            first = 0 if side == 0 else keys.shape[1] - 2
-            for each in keys:
-                straighten(each, first)
+            firsts, lasts = (keys[:, :2] if side == 0 else keys[:, -2:]).T
+            # Both handles lie on the path and close to the pose, where the crossing shows least.
+            pose, other = keys["co"][:, side], keys["co"][:, side + inward]
+            firsts["handle_right"] = lasts["handle_left"] = pose + (other - pose) * _BRIDGE_REACH
+            firsts["interpolation"], pose[:, 1] = BEZIER, values
             for name in HANDLE_TYPES:
-                keys[name][:, first : first + 2] = FREE_HANDLE
-            points = np.linspace(keys["co"][:, first], keys["co"][:, first + 1], 9)
+                firsts[name] = lasts[name] = FREE_HANDLE
+            points = points_between(firsts, lasts, np.linspace(0, 1, 17))
             bridges.append((points[:, 0, 0], points[..., 1]))
         return keys, bridges
 
 
 def _with_settings_of(new: Keys, old: Keys, poses: Floats) -> Keys:
     """The new keys of one curve, with all that can stay of its old keys at the poses."""
-    is_pose = np.isin(frames_of(new), poses)
+    is_pose = poses[nearest_indices(poses, frames_of(new))] == frames_of(new)
     kept = np.flatnonzero(is_pose & has_keys_at(old, frames_of(new)))
     models = old[nearest_indices(frames_of(old), frames_of(new)[kept])]
     for name in ("type", "easing", *USUAL_EASING, *SELECTION):
         new[name][kept] = models[name]
-    is_same = np.isclose(values_of(new)[kept], values_of(models), rtol=0, atol=_SAME)
+    is_same = np.abs(values_of(new)[kept] - values_of(models)) < _SAME
     values_of(new)[kept[is_same]] = values_of(models)[is_same]
     # Beside an added key, an automatic handle would swing about as soon as the pose was changed.
     beside_added = ~np.append(is_pose[1:], True) | ~np.append(True, is_pose[:-1])
@@ -214,6 +217,8 @@ def _aim_outer_handles(curve: FCurve, keys: Keys) -> None:
 def _extrapolate_by_handles(keys: Keys, is_edited: Bools) -> None:
     """Blender extrapolates a Linear key away from its neighbour, which may be a new key now."""
     if is_edited[0] and keys["interpolation"][0] == LINEAR:
-        straighten(keys, 0)
+        third = (keys["co"][1] - keys["co"][0]) / 3
+        keys["handle_right"][0], keys["handle_left"][1] = keys["co"][:2] + [third, -third]
+        keys["interpolation"][0] = BEZIER
     if is_edited[-1] and keys["interpolation"][-1] == LINEAR:
         keys["interpolation"][-1] = BEZIER

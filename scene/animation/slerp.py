@@ -33,6 +33,7 @@ class SlerpReport:
     stretches: int = 0  # Those that now turn about one axis, whether or not they did before.
     stepped: int = 0
     added_keys: int = 0
+    keeps_generated: bool = False  # Whether Generated keys from elsewhere counted as poses.
     error: float = 0  # The worst that was measured, in radians.
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -42,6 +43,7 @@ class SlerpReport:
         self.stretches += int(plan.is_turned.sum())
         self.stepped += int(plan.is_stepped.sum())
         self.added_keys += plan.added_keys
+        self.keeps_generated |= plan.keeps_generated
         self.error = max(self.error, plan.error)
         if plan.error > tolerance:
             self.warnings.append(

@@ -31,6 +31,7 @@ Paces = NDArray[np.void]
 Stretches = NDArray[np.void]
 
 _PREFIX = "quaternion_tools_slerp_"  # The handle of the slot follows.
+_STEEPEST = 3  # A pace that is steeper than this at an end overshoots.
 _SETTINGS = ("interpolation", "easing", *USUAL_EASING)
 # A pair belongs to the start and the end. Every field is a double, as a custom property can hold.
 _PACE = np.dtype(
@@ -84,9 +85,15 @@ def paces_of_keys(firsts: Keys, lasts: Keys) -> Paces:
 def paces_of_speeds(speeds: Floats) -> Paces:
     """Paces that start and end at these multiples (2, stretches) of the mean speed."""
     paces = even_paces(speeds.shape[1])
-    # A cubic overshoots if it is more than three times as steep at an end.
-    paces["interpolation"], paces["slopes"] = BEZIER, speeds.T.clip(0, 3)
+    paces["interpolation"], paces["slopes"] = BEZIER, speeds.T.clip(0, _STEEPEST)
     return paces
+
+
+def limit_overshoot(paces: Paces, old_angles: Floats, new_angles: Floats) -> None:
+    """Keep the overshoot of steep handles as many degrees as it was, where a turn grows."""
+    shares = np.minimum((np.abs(old_angles) + 1e-9) / (np.abs(new_angles) + 1e-9), 1)
+    excess = paces["slopes"] - paces["slopes"].clip(0, _STEEPEST)
+    paces["slopes"] -= excess * (1 - shares[:, None])
 
 
 class PaceCurve:

@@ -27,6 +27,7 @@ from .slerp_pace import (
     describe_stretches,
     even_paces,
     fingerprints,
+    limit_overshoot,
     paces_of_keys,
     paces_of_speeds,
     read_slerp_notes,
@@ -64,7 +65,6 @@ class SlerpPlan:
         self._is_added[is_generated] = notes.are_added(fingerprints(keys[:, is_generated]))
         self._is_added[[0, -1]] = False
         self._poses = times[~self._is_added]
-        self._is_generated = is_generated[~self._is_added]
         self._stretches = describe_stretches(keys, self._is_added)
         self._is_noted = notes.recall(self._stretches)
         self._has_added = np.diff(np.flatnonzero(~self._is_added)) > 1
@@ -75,6 +75,8 @@ class SlerpPlan:
         steps, moves = keys["interpolation"][:, :-1] == CONSTANT, np.diff(values_of(keys)) != 0
         self.is_stepped = is_chosen & (steps & (moves | ~moves.any(axis=0))).any(axis=0)
         self.is_turned = is_chosen & ~self.is_stepped
+        is_passed = self.is_turned[:-1] & self.is_turned[1:]
+        self.keeps_generated = bool((is_generated[~self._is_added][1:-1] & is_passed).any())
 
     def turn(self, options: SlerpOptions, scratch: Bag) -> None:
         if not self.is_turned.any():
@@ -82,11 +84,12 @@ class SlerpPlan:
         motion = self._curves.motion()
         samples = self._sampled(motion)
         present = present_turns(samples, self._poses)
+        turns = present.going(options.way, options.turns)
         paces = even_paces(len(self.is_turned))
         if options.pace == "KEEP":
             paces = self._present_paces(motion, present)
+            limit_overshoot(paces, present.angles, turns.angles)
         pace_curve = PaceCurve(self._poses, paces, scratch)
-        turns = present.going(options.way, options.turns)
         lengths = vector_lengths(values_of(self._keys).T, self.channel.mode)
         wanted = turns.motion(pace_curve.progress_at, lengths)
         self._note_doubts(present, options)
@@ -181,11 +184,9 @@ class SlerpPlan:
     def _note_doubts(self, present: Turns, options: SlerpOptions) -> None:
         starts, is_turned = self._poses[:-1], self.is_turned
         wants_turns = options.way == "LONG" or options.turns != 0
-        is_passed = self._is_generated[1:-1] & is_turned[:-1] & is_turned[1:]
         self.doubts = {
             "a hold has no axis to turn about": starts[is_turned & present.are_still & wants_turns],
             "a spin now goes about another axis. To keep it, key each half turn": starts[
                 is_turned & present.spin_across & (options.way == "KEEP")
             ],
-            "Generated keys that are not Slerp's were kept as poses": starts[1:][is_passed],
         }

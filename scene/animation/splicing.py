@@ -71,6 +71,13 @@ def map_values(keys: Keys, sign: float, offset: float) -> None:
         keys[name][..., 1] = keys[name][..., 1] * sign + offset
 
 
+def joined(*parts: Keys) -> Keys:
+    """`np.concatenate`, which is slow with records because it compares their fields."""
+    return np.concatenate(
+        [np.ascontiguousarray(each).view(np.uint8) for each in parts], axis=-1
+    ).view(_KEY)
+
+
 def has_keys_at(keys: Keys, times: Floats) -> Bools:
     own = frames_of(keys)
     return np.abs(own[nearest_indices(own, times)] - times) < key_gap(times) * 0.95
@@ -78,6 +85,8 @@ def has_keys_at(keys: Keys, times: Floats) -> Bools:
 
 def keys_at(keys: Keys, times: Floats) -> Keys:
     """The keys at these sorted times, cutting the curve where it has none."""
+    if np.array_equal(frames_of(keys), times):
+        return keys
     keys = cut(keys, times)
     return keys[nearest_indices(frames_of(keys), times)]
 
@@ -117,12 +126,10 @@ def cut(keys: Keys, times: Floats) -> Keys:
     return result
 
 
-def straighten(keys: Keys, index: int) -> None:
-    """Make the segment after this key a Bezier segment that is a straight line."""
-    first, last = keys["co"][index : index + 2]
-    keys["interpolation"][index] = BEZIER
-    keys["handle_right"][index] = first + (last - first) / 3
-    keys["handle_left"][index + 1] = last - (last - first) / 3
+def points_between(firsts: Keys, lasts: Keys, parameters: Floats) -> Floats:
+    """Points on the segments between these keys, of shape (parameters, segments, time or value)."""
+    points = _control_points(firsts, lasts)
+    return np.array([_blossom(points, each, each, each) for each in parameters[:, None]])
 
 
 def write_keys(curve: FCurve, keys: Keys, is_edited: Bools) -> None:
@@ -152,7 +159,9 @@ def write_keys(curve: FCurve, keys: Keys, is_edited: Bools) -> None:
 def _pin(keys: Keys, chosen: Bools) -> None:
     """Make the chosen keys' handles Aligned if they are in line and were not, or else Free."""
     (left_x, left_y), (right_x, right_y) = ((keys[name] - keys["co"]).T for name in HANDLES)
-    is_in_line = np.isclose(left_y * right_x, right_y * left_x, rtol=1e-4, atol=1e-7)
+    is_in_line = (
+        np.abs(left_y * right_x - right_y * left_x) < 1e-4 * np.abs(right_y * left_x) + 1e-7
+    )
     can_align = is_in_line & (keys["handle_right_type"] != ALIGNED_HANDLE)
     for name in HANDLE_TYPES:
         keys[name][chosen] = np.where(can_align, ALIGNED_HANDLE, FREE_HANDLE)[chosen]

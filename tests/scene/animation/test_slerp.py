@@ -227,6 +227,12 @@ class Pace(SlerpTest):
         target = posed((0, 0, 0), (0, 0, 170), mode="QUATERNION", interpolation="LINEAR")
         self.assert_turns(target, SHARES)
 
+    def test_added_turns_do_not_multiply_an_overshoot(self):
+        target = posed((0, 0, 0), (0, 0, 1), handle_left_type="FREE", handle_right_type="FREE")
+        curves(target)[2].keyframe_points[0].handle_right.y = 0.5
+        run(ops.slerp, turns=1)
+        self.assertLess(np.degrees(max(map(curves(target)[2].evaluate, FRAMES))), 390)
+
     def test_steps_stay(self):
         target = posed(*TILTED, (0, 0, 0))
         for curve in curves(target):
