@@ -2,12 +2,34 @@
 
 import bpy
 
-from . import animation, audit, clipboard, details, listing, menus, orientations, overlay, sidebar
+from . import (
+    animation,
+    audit,
+    clipboard,
+    details,
+    files,
+    listing,
+    menus,
+    method,
+    orientations,
+    overlay,
+    sidebar,
+)
 
 # The tab shows the panels in this order, and those of one module as it defines them.
 _CLASSES = [
     value
-    for module in (sidebar, audit, clipboard, animation, details, orientations, menus)
+    for module in (
+        sidebar,
+        method,
+        audit,
+        clipboard,
+        animation,
+        files,
+        details,
+        orientations,
+        menus,
+    )
     for name, value in vars(module).items()
     if name.startswith("QUATERNION_TOOLS_") and value.__module__ == module.__name__
 ]

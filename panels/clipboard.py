@@ -15,6 +15,7 @@ from .widgets import ToolPanel, active_rotation, button, degrees, number, paragr
 
 class QUATERNION_TOOLS_PT_clipboard(ToolPanel):
     bl_label = "Copy and Paste"
+    help_page = "conventions"
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(current_scene())

@@ -1,4 +1,4 @@
-"""The Details panel, whose sub-panels explain the rotation."""
+"""The Details panel, whose sub-panels show the rotation in other forms."""
 
 import math
 from collections.abc import Sequence
@@ -7,15 +7,13 @@ from contextlib import suppress
 import numpy as np
 from bpy.types import Context
 
-from ..core import RotationError, axis_angle_from_quaternion, matrix_from_quaternion
-from ..core.branch import trace_only_quaternion
+from ..core import RotationError, axis_angle_from_quaternion
 from ..core.euler import angles_of, gimbal_margin
 from ..core.modes import euler_order
 from ..properties import settings_of
 from ..scene.context import current_scene
 from ..scene.targets import active_target
 from .widgets import (
-    BLANK,
     Icon,
     ToolPanel,
     active_rotation,
@@ -28,12 +26,6 @@ from .widgets import (
 
 _NEAR_GIMBAL_LOCK = math.radians(5)
 _NO_NUMBERS: Sequence[float | None] = (None, None, None)
-_WHY = {
-    "W": "the trace is above zero",
-    "X": "the trace is not above zero, and m00 is the largest on the diagonal",
-    "Y": "the trace is not above zero, and m11 is the largest on the diagonal",
-    "Z": "the trace is not above zero, and nothing on the diagonal is above m22",
-}
 
 
 class QUATERNION_TOOLS_PT_details(ToolPanel):
@@ -83,22 +75,6 @@ class QUATERNION_TOOLS_PT_matrix(_Detail):
         scales = [(f"Scale {axis}", number(size)) for axis, size in zip("XYZ", scale)]
         rest = [("Shear", degrees(shear)), ("Determinant", number(determinant))]
         table(self.layout, scales + rest, 0.5)
-
-
-class QUATERNION_TOOLS_PT_method(_Detail):
-    bl_label = "Method"
-
-    def draw(self, context: Context) -> None:
-        trace, branch, why, naive = None, BLANK, "", None
-        if seen := active_rotation(context):
-            rotation, branch = matrix_from_quaternion(seen.quaternion), seen.analysis.branch
-            trace, naive = rotation.trace(), trace_only_quaternion(rotation)
-            why = f"{branch} is solved first, as {_WHY[branch]}"
-        table(self.layout, [("Trace of the Best Fit", number(trace)), ("Branch", branch)], 0.65)
-        paragraph(self.layout, context, why, lines=3)
-        result = "divides by zero" if seen and naive is None else "gives"
-        paragraph(self.layout, context, f"The trace-only formula {result}", lines=1)
-        table(self.layout, zip("WXYZ", map(number, [None] * 4 if naive is None else naive)))
 
 
 def _gimbal_note(margin: float, order: str) -> tuple[str, Icon]:

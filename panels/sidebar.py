@@ -1,18 +1,23 @@
-"""The main panel: the quaternion, Blender's beside it, and the verdict."""
+"""The main panel: the quaternion, Blender's beside it, the verdict, and the export warning."""
 
+import numpy as np
 from bpy.types import Context, UILayout
 
 from ..core import RotationError
+from ..core.analysis import NOISE_ANGLE
 from ..properties import settings_of
-from ..scene import inspection
+from ..scene import inspection, matrices
+from ..scene.auditing import own_transform
 from ..scene.context import current_scene
-from ..scene.targets import active_target
+from ..scene.targets import Target, active_target
 from .widgets import (
     LINE_HEIGHT,
     Icon,
     SidebarPanel,
+    button,
     explained,
     inspect_active,
+    length,
     number,
     paragraph,
     table,
@@ -26,18 +31,16 @@ _ICONS: dict[str, Icon] = {
     "NO_ROTATION": "CANCEL",
 }
 _LEGEND = (
-    "Best Fit is the quaternion of the rotation that lies closest to the matrix, even if that is "
-    "sheared, flattened or mirrored. Blender is what Blender's own to_quaternion() makes of it"
+    "The left column is the branch method's quaternion, for the rotation that lies closest to the "
+    "matrix. Its heading names the part that was solved first. The right column is what Blender's "
+    "own to_quaternion() makes of the same matrix"
 )
 _HEADING_WIDTH = 0.22
 
 
 class QUATERNION_TOOLS_PT_main(SidebarPanel):
-    bl_label = "Quaternion"
-
-    def draw_header_preset(self, context: Context) -> None:
-        self.layout.emboss = "NONE"
-        self.layout.operator_menu_enum("quaternion_tools.help", "page", text="Help", icon="HELP")
+    bl_label = "Matrix to Quaternion"
+    help_page = "sidebar"
 
     def draw(self, context: Context) -> None:
         layout = self.layout.column()
@@ -54,6 +57,7 @@ class QUATERNION_TOOLS_PT_main(SidebarPanel):
             seen, verdict, icon = None, str(error), "INFO"
         _draw_quaternions(layout.column(align=True), seen)
         paragraph(layout.box(), context, verdict, icon, lines=3)
+        _draw_export(layout.box().column(), context)
 
 
 def _draw_subject(layout: UILayout, context: Context) -> None:
@@ -70,8 +74,9 @@ def _draw_quaternions(layout: UILayout, seen: "inspection.Inspection | None") ->
     corner = split.row()
     corner.alignment, corner.scale_y = "LEFT", LINE_HEIGHT
     explained(corner, "", _LEGEND, "QUESTION")
-    table(split, [("", "Best Fit", "Blender")], 0)
-    best = seen.quaternion if seen and seen.analysis.valid else [None] * 4
+    valid = seen if seen and seen.analysis.valid else None
+    table(split, [("", f"Branch {valid.analysis.branch}" if valid else "Branch", "Blender")], 0)
+    best = valid.quaternion if valid else [None] * 4
     blenders = seen.blender_quaternion if seen else [None] * 4
     table(layout, zip("WXYZ", map(number, best), map(number, blenders)), _HEADING_WIDTH)
 
@@ -81,5 +86,42 @@ def _verdict(context: Context, seen: "inspection.Inspection") -> tuple[str, Icon
     notes, target = [], active_target(context)
     if target and seen.analysis.valid and settings_of(current_scene()).space == "BASIS":
         notes = inspection.stored_quaternion_notes(target, seen.quaternion)
-    icon: Icon = "INFO" if notes and seen.agreement == "SAME" else _ICONS[seen.agreement]
-    return ". ".join([seen.verdict, *notes]), icon
+    is_remark = (notes and seen.agreement == "SAME") or _is_plain_mirror(seen)
+    return ". ".join([seen.verdict, *notes]), "INFO" if is_remark else _ICONS[seen.agreement]
+
+
+def _is_plain_mirror(seen: "inspection.Inspection") -> bool:
+    """Blender may negate other axes of a mirror than we do, and neither choice is wrong."""
+    analysis = seen.analysis
+    is_sound = analysis.valid and not analysis.flattened and analysis.shear <= NOISE_ANGLE
+    return bool(is_sound and analysis.mirrored)
+
+
+def _draw_export(layout: UILayout, context: Context) -> None:
+    """Whether the active target's own transform will survive glTF or FBX, with Repair beside it."""
+    target = active_target(context)
+    risk = own_transform.export_risk(target) if target else None
+    icon: Icon
+    if risk:
+        title, icon, text = f"Exports {length(risk.distance)} off", "ERROR", risk.cause
+    elif target and _has_known_matrix(target):
+        title, icon = "Exports as is", "CHECKMARK"
+        text = "This covers its own transform on this frame. Audit checks the rest"
+    else:
+        title, icon, text = "Export unknown", "EXPORT", ""
+    line = layout.split(factor=0.7)
+    heading, action = line.row(), line.row()
+    heading.alert = risk is not None
+    heading.label(text=title, icon=icon)
+    action.enabled = risk is not None and risk.can_repair
+    button(action, "quaternion_tools.repair", "Repair", of_active=True)
+    reason = layout.column()
+    reason.active = risk is not None
+    paragraph(reason, context, text, lines=2)
+
+
+def _has_known_matrix(target: Target) -> bool:
+    try:
+        return bool(np.isfinite(matrices.as_array(matrices.matrix_in(target, "WORLD"))).all())
+    except RotationError:
+        return False

@@ -30,7 +30,7 @@ def steps():
         for name, test in TESTS.items():
             bpy.ops.wm.read_homefile()
             bpy.context.scene.quaternion_tools.show_overlay = False
-            stage.unfold("Quaternion")
+            stage.unfold("Matrix to Quaternion")
             yield
             yield from stage.open_sidebar()
             try:

@@ -45,7 +45,7 @@ def comparison() -> Iterator[None]:
     bpy.data.objects["Stretcher"].empty_display_size = 0.01
     bpy.data.objects["Flattened"].hide_set(True)
     activate("Sheared")
-    stage.unfold("Quaternion", "Details")
+    stage.unfold("Matrix to Quaternion", "Details")
     yield from take("comparison.png")
     bpy.context.scene.quaternion_tools.show_overlay = False
 
@@ -55,7 +55,7 @@ def audit() -> Iterator[None]:
     stage.viewport().spaces.active.shading.color_type = "OBJECT"
     look_at((-24.6, 0.6, 1.5), 13, (0.76, 0.58, 0.18, 0.23))
     bpy.context.scene.quaternion_tools.audit_scope = "SELECTED"
-    stage.unfold("Quaternion", "Audit")
+    stage.unfold("Matrix to Quaternion", "Audit")
     with stage.in_viewport():
         crate = add_ctrl_p_case()
     yield from beside_its_export(crate, "audit.png")

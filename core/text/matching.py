@@ -1,7 +1,7 @@
 """Finds the dialect of a section, and with it what each number is."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -48,7 +48,7 @@ class Arrangement:
     doubt: str = ""  # Why another layout could be meant.
 
 
-def fitting(dialects: tuple[Dialect, ...], near: str, text: str, under: str) -> Iterator[Dialect]:
+def fitting(dialects: Iterable[Dialect], near: str, text: str, under: str) -> Iterator[Dialect]:
     """The rows whose signature is found, each with the axes that the text gives it."""
     for row in dialects:
         if row.under and under not in row.under:
@@ -66,7 +66,7 @@ def arrangement_of(section: Section, text: str, convention: str, *, has_order: b
     if dialect := inner if is_certain else _dialect_of(section, section.text, text, convention):
         if dialect.refusal:
             raise RotationError(dialect.refusal)
-        return _best(dialect, _layouts(dialect, count), section)
+        return _best(dialect, _layouts(dialect.layouts, count), section)
     if count == 3 and has_order:
         dialect = next(fitting(BARE_ANGLES, section.text, text, convention))
         return Arrangement(dialect, _parts(dialect.layouts, section.values))
@@ -80,14 +80,15 @@ def arrangement_of(section: Section, text: str, convention: str, *, has_order: b
 
 
 def _dialect_of(section: Section, near: str, text: str, convention: str) -> Dialect | None:
-    for dialect in fitting(DIALECTS, near, text, convention):
-        if _layouts(dialect, len(section.numbers)) and dialect.shape in ((), section.shape):
-            return dialect
-    return None
+    count, shapes = len(section.numbers), ((), section.shape)
+    rows = (row for row in DIALECTS if _layouts(row.layouts, count) and row.shape in shapes)
+    return next(fitting(rows, near, text, convention), None)
 
 
-def _layouts(dialect: Dialect, count: int) -> list[str]:
-    return [each for each in dialect.layouts.split("|") if sum(_sizes(each)) == count]
+@lru_cache(maxsize=512)
+def _layouts(layouts: str, count: int) -> list[str]:
+    """Those of a dialect's layouts that take this many numbers."""
+    return [each for each in layouts.split("|") if sum(_sizes(each)) == count]
 
 
 def _best(dialect: Dialect, layouts: list[str], section: Section) -> Arrangement:

@@ -177,7 +177,7 @@ def test_the_audit_fits_a_window_900_pixels_high():
     build_cases()
     with stage.in_viewport():
         ops.audit()
-    stage.unfold("Quaternion", "Audit")
+    stage.unfold("Matrix to Quaternion", "Audit")
     [audit] = [panel for panel in stage.panels() if panel.bl_label == "Audit"]
 
     def mark_the_end(panel, context):
