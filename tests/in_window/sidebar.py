@@ -17,9 +17,11 @@ from tests.in_window.support import (
     painted,
     part,
     settle,
+    spots,
     watching,
 )
 from tools import stage
+from tools.demo import add_ctrl_p_case, corners, exported_copy
 
 LONG_NAME = "A parent whose name is as long as Blender lets a name be.001"
 
@@ -40,6 +42,7 @@ def build_cases():
         bpy.data.objects["Cube"],
         bpy.data.objects["Camera"],
         add("Sheared", parent=parent, degrees=(0, 0, 60)),
+        add("Flat", scale=(1, 1, 0), degrees=(10, 20, 30)),
         add("Half Turn", degrees=(180, 0, 0)),
         add("Gimbal Lock", degrees=(10, 90, 0)),
         add("Collapsed", scale=(0, 0, 0)),
@@ -102,14 +105,14 @@ def test_nothing_moves_with_every_panel_open():
     assert pages > 1 and drawn == {panel.bl_label for panel in stage.panels()}, (pages, drawn)
 
 
-def shown():
-    """The words in the main panel at the next redraw."""
+def shown(index=0):
+    """The words in the main panel, or a later one, at the next redraw."""
     texts = []
 
     def read(panel, context):
         texts[:] = [each.get("draw_string", "") for each in buttons(panel.layout)]
 
-    with watching(stage.panels()[:1], read):
+    with watching([stage.panels()[index]], read):
         yield
     return " ".join(texts)
 
@@ -127,6 +130,36 @@ def test_the_numbers_and_the_words_are_never_stale():
     activate(None)
     text = yield from shown()
     assert "Select an object" in text and "No rotation" not in text, text
+
+
+def test_the_branch_is_named_and_worked_out():
+    stage.unfold("Matrix to Quaternion", "Branch Method, Step by Step")
+    activate(add(degrees=(0, 0, 60)))
+    assert "Branch W" in (yield from shown())
+    assert "(0.866 + 0.866) / 3.464 = 0.500" in (yield from shown(1))
+    activate(add(degrees=(0, 180, 0)))
+    assert "Branch Y" in (yield from shown())
+    text = yield from shown(1)
+    assert "Y = √(1 + m11 − m00 − m22) / 2" in text and "It fails" in text, text
+
+
+def test_a_click_on_repair_ends_the_export_warning():
+    with stage.in_viewport():
+        crate = add_ctrl_p_case()
+    activate(crate)
+    before = corners(crate)
+    text = yield from shown()
+    assert "m off" in text and '"Platform"' in text, text
+    with painted("tool", (1, 0, 1)):
+        yield from settle()
+        place = np.median(spots("UI", (255, 0, 255)), axis=0)
+    yield from stage.press("LEFTMOUSE", place + (stage.region("UI").x, stage.region("UI").y))
+    yield from settle()
+    assert "Exports as is" in (yield from shown())
+    with stage.in_viewport():
+        np.testing.assert_allclose(corners(exported_copy(crate)), before, atol=1e-4)
+    activate(add(scale=(-1, 1, 1)))
+    assert "Exports as is" in (yield from shown())
 
 
 def test_a_redraw_inspects_once_and_evaluates_nothing():
