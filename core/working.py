@@ -50,7 +50,7 @@ def working_for(rotation: Floats, branch: Branch) -> Working:
     others, divisor = [], 4 * first.value
     for name in "WXYZ".replace(branch, ""):
         formula, numbers, total = _sum(rotation, _PRODUCTS["".join(sorted(name + branch))])
-        formula, numbers = f"({formula}) / 4{branch}", f"({numbers}) / {shown(divisor)}"
+        formula, numbers = f"({formula}) / (4{branch})", f"({numbers}) / {shown(divisor)}"
         others.append(Equation(name, formula, numbers, total / divisor))
     return Working(trace, _choice(branch, trace.value), deciding, first, others)
 

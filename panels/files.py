@@ -13,5 +13,5 @@ class QUATERNION_TOOLS_PT_files(ToolPanel):
         row = self.layout.row(align=True)
         row.operator("quaternion_tools.import_poses", text="Import…", icon="IMPORT")
         row.operator("quaternion_tools.export_poses", text="Export…", icon="EXPORT")
-        text = "Paths of cameras and robots, as TUM, KITTI, EuRoC, CSV, COLMAP or NeRF files"
+        text = "Camera and robot paths: TUM, KITTI, EuRoC, CSV, COLMAP and NeRF"
         paragraph(self.layout, context, text)

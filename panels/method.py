@@ -6,9 +6,11 @@ from ..core import matrix_from_quaternion, working
 from ..core.checks import Floats
 from .widgets import BLANK, LINE_HEIGHT, ToolPanel, active_rotation, paragraph, table
 
-_AIM = "The method finds one large part of the quaternion first, and divides by it for the rest"
-_ENTRY = "m{0}{0} is in row {0} and column {0}. The diagonal alone decides the branch, and the "
-_ENTRY += "entries that won the test are highlighted"
+_AIM = "Find one large part of the quaternion, then divide by it to get the rest"
+_ENTRY = (
+    "m{0}{0} is in row {0} and column {0}. The diagonal alone decides the branch, and the entries "
+    "that won the test are highlighted"
+)
 
 
 class QUATERNION_TOOLS_PT_method(ToolPanel):
@@ -24,8 +26,8 @@ class QUATERNION_TOOLS_PT_method(ToolPanel):
             steps = working.working_for(rotation, seen.analysis.branch)
             naive, naive_note = working.trace_only_result(rotation, seen.quaternion)
             if seen.quaternion["WXYZ".index(steps.first.name)] < 0:
-                sign_note = "All four negated: the same rotation"
-        paragraph(layout, context, _AIM, lines=3)
+                sign_note = "Negate all four: it is the same turn"
+        paragraph(layout, context, _AIM)
 
         step = _step(layout, "1. Take the pure rotation matrix")
         _draw_matrix(step, rotation, steps.deciding if steps else ())
@@ -42,7 +44,7 @@ class QUATERNION_TOOLS_PT_method(ToolPanel):
             _draw_equation(step, equation, is_short=True)
         paragraph(step, context, sign_note, lines=1)
 
-        step = _step(layout, "Trace-only formula (always W)")
+        step = _step(layout, "Trace-only formula: always branch W")
         cells = [BLANK] * 4 if naive is None else map(working.shown, naive.tolist())
         table(step, [("", *"WXYZ"), ("", *cells)], 0)
         paragraph(step, context, naive_note, lines=2)

@@ -86,8 +86,14 @@ def _verdict(context: Context, seen: "inspection.Inspection") -> tuple[str, Icon
     notes, target = [], active_target(context)
     if target and seen.analysis.valid and settings_of(current_scene()).space == "BASIS":
         notes = inspection.stored_quaternion_notes(target, seen.quaternion)
-    is_remark = (notes and seen.agreement == "SAME") or _is_plain_mirror(seen)
-    return ". ".join([seen.verdict, *notes]), "INFO" if is_remark else _ICONS[seen.agreement]
+    icon = _ICONS[seen.agreement]
+    if seen.agreement == "DIFFERENT" and _is_plain_mirror(seen):
+        notes, icon = ["Both answers are valid", *notes], "INFO"
+    elif seen.agreement == "SAME" and notes:
+        icon = "INFO"
+    elif seen.agreement == "SAME" and not seen.reasons:
+        return "The branch method and Blender get the same quaternion from its matrix", icon
+    return ". ".join([seen.verdict, *notes]), icon
 
 
 def _is_plain_mirror(seen: "inspection.Inspection") -> bool:
@@ -105,10 +111,10 @@ def _draw_export(layout: UILayout, context: Context) -> None:
     if risk:
         title, icon, text = f"Exports {length(risk.distance)} off", "ERROR", risk.cause
     elif target and _has_known_matrix(target):
-        title, icon = "Exports as is", "CHECKMARK"
+        title, icon = "Survives export", "CHECKMARK"
         text = "This covers its own transform on this frame. Audit checks the rest"
     else:
-        title, icon, text = "Export unknown", "EXPORT", ""
+        title, icon, text = "Export not judged", "EXPORT", ""
     line = layout.split(factor=0.7)
     heading, action = line.row(), line.row()
     heading.alert = risk is not None

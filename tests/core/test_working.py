@@ -10,7 +10,7 @@ from tests.support import Test, about, rotations
 
 def evaluated(text, names):
     """Does what a reader of the panel would do with a calculator."""
-    python = re.sub(r"4([WXYZ])", r"(4 * \1)", text.replace("−", "-").replace("√", "sqrt"))
+    python = re.sub(r"4([WXYZ])", r"4 * \1", text.replace("−", "-").replace("√", "sqrt"))
     return eval(python, {"sqrt": math.sqrt}, names)
 
 

@@ -155,11 +155,11 @@ def test_a_click_on_repair_ends_the_export_warning():
         place = np.median(spots("UI", (255, 0, 255)), axis=0)
     yield from stage.press("LEFTMOUSE", place + (stage.region("UI").x, stage.region("UI").y))
     yield from settle()
-    assert "Exports as is" in (yield from shown())
+    assert "Survives export" in (yield from shown())
     with stage.in_viewport():
         np.testing.assert_allclose(corners(exported_copy(crate)), before, atol=1e-4)
     activate(add(scale=(-1, 1, 1)))
-    assert "Exports as is" in (yield from shown())
+    assert "Survives export" in (yield from shown())
 
 
 def test_a_redraw_inspects_once_and_evaluates_nothing():
