@@ -72,7 +72,8 @@ LONGEST_NAME = 200  # Longer ones are cut, which bounds the time that the patter
 _POSITION_WORD = "(pos|pose|position|trans|translation|loc|location)"
 _ROTATION_WORD = "(q|quat|quaternion|ori|orientation|rot|rotation|att|attitude)"
 _BRACKETED_UNIT = re.compile(r"[\[(](?!\d+[\])]).*")  # The index in q[0] is not a unit.
-_BEFORE_UNIT = re.compile(r"(?<=[xyz])(?=[cm]m$)|[ _]in[ _](?=\w+$)")  # As in Xmm, or x in mm.
+# Where a unit starts in Xmm, yawDeg or x in mm.
+_BEFORE_UNIT = re.compile(r"(?<=[xyz])(?=[cm]m$)|(?<=[xyzlhw])(?=(deg|rad)$)|[ _]in[ _](?=\w+$)")
 _LABEL = re.compile(
     rf"(?:(?P<owner>.*[._]|[tpr]|{_POSITION_WORD}|{_ROTATION_WORD})?(?P<axis>[wxyz])"
     r"|(?:.*[._]|gimbal|flight)?(?P<rpy>roll|pitch|yaw)|(?P<initial>[pr])"
@@ -213,6 +214,17 @@ def angles_in(header: Header) -> list[Columns]:
         if not _OTHER_MEASUREMENT.search(stem.replace("euler", ""))
         for columns in _members(family, ("roll", "pitch", "yaw" if "yaw" in family else "heading"))
     ]
+
+
+def axes_of(header: Header, columns: Columns) -> str:
+    """The axis that each of three columns is named for, such as "zyx" for rot_z, rot_y, rot_x."""
+    for family in _families(
+        header, "[xyz]", without=set(range(len(header))) - set(columns)
+    ).values():
+        axes = {column: axis for axis, places in family.items() for column in places}
+        if len(family) == len(axes) == 3:
+            return "".join(axes[column] for column in columns)
+    return ""
 
 
 def positions_in(header: Header, rotation: Columns = ()) -> list[Columns]:

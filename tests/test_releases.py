@@ -1,12 +1,16 @@
-"""What earlier releases stored must open whole. docs/development.md says how it was made."""
+"""What earlier releases stored must open whole, and their scripts must keep working.
 
+docs/development.md says how the fixtures were made.
+"""
+
+import json
 import re
 
 import bpy
 import numpy as np
 
 from quaternion_tools import core
-from tests import ROOT
+from tests import ROOT, ordinary_calls
 from tests.blender import BlenderTest, ops, select
 
 FOLDER = ROOT / "tests" / "release_1"
@@ -71,3 +75,27 @@ class FirstRelease(BlenderTest):
                     self.assert_close(
                         poses.times, numbers[:, 0] / (1e9 if format == "EUROC" else 1)
                     )
+
+
+class OrdinaryCalls(BlenderTest):
+    def recorded(self):
+        """Where the releases differ, the later one stands, unless it was wrong."""
+        first, second = (
+            json.loads((ROOT / "tests" / name / "calls.json").read_text())
+            for name in ("release_1", "release_2")
+        )
+        del second["round trip EUROC UNREAL"]  # It came back 100 times too far.
+        return first | second
+
+    def test_each_gives_what_it_gave(self):
+        recorded = self.recorded()
+        for name in ordinary_calls.CALLS:
+            with self.subTest(name):
+                result = ordinary_calls.result_of(name, self.folder)
+                self.assertEqual(len(result), len(recorded[name]))
+                for found, expected in zip(result, recorded[name]):
+                    self.assertAlmostEqual(found, expected, delta=2e-5)
+
+    def test_arguments_keep_their_places_and_defaults(self):
+        expected, found = self.recorded()["defaults"], ordinary_calls.defaults()
+        self.assertEqual({name: found.get(name) for name in expected}, expected)

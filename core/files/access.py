@@ -13,6 +13,11 @@ from ..checks import RotationError
 
 FilePath = str | os.PathLike[str]
 
+# Windows' codes for a file that another program has open or has locked a part of.
+_SHARING_VIOLATIONS = (32, 33)
+_ACCESS_DENIED = 5
+_IN_USE = "It is open in another program: close it there, or choose another name"
+
 
 def printable(path: FilePath) -> str:
     """A file's name may hold bytes that are not UTF-8, which Blender's texts cannot."""
@@ -28,7 +33,8 @@ def file_errors(verb: str, path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = error.strerror or error
+        is_in_use = getattr(error, "winerror", None) in _SHARING_VIOLATIONS
+        cause = _IN_USE if is_in_use else error.strerror or error
         raise RotationError(f'Cannot {verb} "{printable(path)}": {cause}') from error
 
 
@@ -59,7 +65,7 @@ def replacing(path: FilePath) -> Iterator[TextIO]:
                 yield stream
             if goal.exists():
                 draft.chmod(goal.stat().st_mode)
-            draft.replace(goal)
+            _move_over(draft, goal)
         finally:
             draft.unlink(missing_ok=True)
 
@@ -87,6 +93,17 @@ def replace_together(texts: dict[Path, str]) -> None:
             else:
                 undo.callback(goal.unlink)
         undo.pop_all()
+
+
+def _move_over(draft: Path, goal: Path) -> None:
+    try:
+        draft.replace(goal)
+    except PermissionError as error:
+        # Windows says only "Access is denied" when the file to replace is open. The folder and
+        # the file are known to be writable by now, so that is by far the likeliest cause.
+        if getattr(error, "winerror", None) == _ACCESS_DENIED:
+            raise OSError(errno.EACCES, _IN_USE) from error
+        raise
 
 
 def _beside(path: Path, suffix: str) -> Path:

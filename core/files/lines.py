@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from ..checks import RotationError
 
-BLOCK_SIZE = 4096
+_BLOCK_LINES = 4096
+_BLOCK_CHARACTERS = 4_000_000  # A block of very long lines ends early, which bounds the memory.
 _LONGEST_LINE = 65_536
 _GZIP = b"\x1f\x8b"
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # A log saved from a terminal has these codes.
@@ -66,7 +67,7 @@ def _decoded(stream: io.BufferedReader | gzip.GzipFile) -> Iterator[Lines]:
     errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
     with io.TextIOWrapper(stream, encoding, errors) as text:
         lines, start = iter(partial(text.readline, _LONGEST_LINE + 1), ""), 1
-        while texts := list(islice(lines, BLOCK_SIZE)):
+        while texts := _next_block(lines):
             whole = "".join(texts)
             if "\0" in whole or max(map(len, texts)) > _LONGEST_LINE:
                 _check(Lines(start, texts))
@@ -74,6 +75,17 @@ def _decoded(stream: io.BufferedReader | gzip.GzipFile) -> Iterator[Lines]:
                 texts = [_COLOUR.sub("", line) for line in texts]
             yield Lines(start, texts if whole.isascii() else list(map(_plain, texts)))
             start += len(texts)
+
+
+def _next_block(lines: Iterator[str]) -> list[str]:
+    texts: list[str] = []
+    size = 0
+    while len(texts) < _BLOCK_LINES and size < _BLOCK_CHARACTERS:
+        if not (more := list(islice(lines, 64))):
+            break
+        texts += more
+        size += sum(map(len, more))
+    return texts
 
 
 def _check(block: Lines) -> None:

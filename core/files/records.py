@@ -1,10 +1,11 @@
 """What the readers of every format give, and the writers take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..checks import Floats
+from ..conventions import ANGLE_NAMES, AngleRule
 from .cameras.intrinsics import Intrinsics
 from .formats import Format
 from .logs.layout import LogLayout
@@ -61,6 +62,17 @@ class PoseFile:
     layout: LogLayout | None = None  # A camera set has none.
     warnings: list[str] = field(default_factory=list)
     is_complete: bool = True  # False if only the start of the file was read.
+    names_its_axes: bool = False  # Whether a log's header tells the tool, and so the convention.
+    has_image_names: bool = False  # Whether a column of a log holds the names of image files.
+    angles: Floats | None = None  # A log's three angles in radians, if it has no other rotation.
+
+    def quaternions_by(self, rule: AngleRule) -> Floats:
+        """The rotations, with any angles taken as the tool with this rule means them."""
+        if self.angles is None or self.layout is None:
+            return self.poses.quaternions
+        if self.layout.is_about_xyz:
+            rule = replace(rule, names=ANGLE_NAMES)
+        return rule.quaternion(self.angles)
 
 
 @dataclass(frozen=True)

@@ -28,11 +28,14 @@ class Block(NamedTuple):
 
 
 def matrix_blocks(
-    stream: BufferedReader, *, transpose: bool, warn: Callable[[str], None]
+    stream: BufferedReader, *, transpose: bool, warn: Callable[[str], None], strict: bool = False
 ) -> Iterator[Block]:
-    """The file's matrices. At the end, `warn` is told what was left out and what is in doubt."""
+    """The file's matrices. At the end, `warn` is told what was left out and what is in doubt.
+
+    If `strict`, a row without a matrix is an error, and is not left out.
+    """
     is_npy = stream.peek(6).startswith(npy.MAGIC_PREFIX)
-    for block in _npy_blocks(stream) if is_npy else _text_blocks(stream, transpose, warn):
+    for block in _npy_blocks(stream) if is_npy else _text_blocks(stream, transpose, warn, strict):
         matrices = block.matrices.swapaxes(1, 2) if transpose else block.matrices
         # Read the wrong way round, a transform would give the inverse rotation without a sign.
         if (turned := np.abs(matrices[:, 3, :3]).max(axis=1) > 1e-6).any():
@@ -44,11 +47,11 @@ def matrix_blocks(
 
 
 def _text_blocks(
-    stream: BufferedReader, transpose: bool, warn: Callable[[str], None]
+    stream: BufferedReader, transpose: bool, warn: Callable[[str], None], strict: bool
 ) -> Iterator[Block]:
     table = Table(line_blocks(stream))
     if table.sample:
-        reader = MatrixReader(table)
+        reader = MatrixReader(table, strict=strict)
         for line_numbers, matrices in reader.matrices():
             yield Block(matrices, "Line", line_numbers)
         for warning in reader.warnings():

@@ -7,8 +7,13 @@ from datetime import UTC, datetime
 
 from ...checks import RotationError
 
-# A spreadsheet's #DIV/0! or #N/A starts a row, not a comment.
-_COMMENT = re.compile(r"\s*(#(?!([A-Z/0]+[!?]|N/?[ADV])[,;\t ]+[-0-9#(\[])|%|//|```)")
+# A spreadsheet's error, such as #DIV/0!, starts a row and not a comment. In other languages than
+# English it has other words, and is known by the number or the empty cell that follows it.
+_SPREADSHEET_ERROR = (
+    r"(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|ERROR)!|NAME\?|N/A\b"
+    r"|([¡¿]?[A-ZÀ-ÞА-Я/0]+[!?]|N/?[ADV])(?: *[,;|\t]| +[-+.0-9#(\[])"
+)
+_COMMENT = re.compile(rf"\s*(#(?!{_SPREADSHEET_ERROR})|%|//|```)")
 _BLANKS = ' \t\r\n,;"[]()\x1a'
 _ONE_IN_BRACKETS = re.compile(r"\([0-9.]+\)")  # Accountants write a negative number so.
 _BRACKETS = str.maketrans("[]()", "    ")

@@ -7,26 +7,27 @@ the numbers allow. Where that leaves two answers, the error names the option tha
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import vocabulary
 from ...checks import RotationError
-from ...vocabulary import ANGLES, Columns, Header
+from ...vocabulary import Columns, Header
 from ...words import listed
-from ..formats import LOG_FORMATS, AngleForm, Choices
+from ..formats import LOG_FORMATS, Choices
 from . import times
 from .cells import shown
 from .header import (
     LogDialect,
+    angle_unit,
     described,
     dialect_named,
-    has_remark_against,
+    is_mere_comment,
     length_unit,
     numbered,
     rotation_header,
-    stated_unit,
+    stated_orders,
     unexplained,
     unknown_header,
 )
@@ -51,6 +52,7 @@ from .layout import (
 from .table import Shape, Table
 
 _STANDARD_LAYOUTS = {"KITTI": KITTI_LAYOUT, "TUM": TUM_LAYOUT, "EUROC": TUM_LAYOUT}
+_FULL_TURN = 6.3  # In radians, with room for rounding.
 _EUROC_WIDTHS = (8, 11, 17)  # VINS adds velocities, and the ground truth adds the IMU's biases too.
 _LIKE_A_TIME = re.compile(r"\d+([-.,:/' ]\d+){2,}")  # Such as 01/03/2024, or 1.700.000.
 
@@ -72,15 +74,19 @@ def detect(table: Table, choices: Choices) -> Detected:
     dialect = _dialect(table, header, layout, choices)
     if dialect.is_transposed and layout.form == "matrix" and not choices.rotation_columns:
         layout = replace(layout, rotation=transposed(layout.rotation))
+    if layout.form == "angles":
+        layout = _with_angles(table, header, layout, choices)
     layout = replace(
         layout,
         order=_order(table, header, layout, choices, dialect),
-        angles=_angles(header, layout, choices),
         time_units=_time_units(table, header, layout, choices, dialect),
         length_unit=length_unit(table, header, layout.position),
     )
+    layout = replace(layout, rate=_rate(table, header, layout, choices))
     doubts = [
-        *_rotation_doubts(table, layout, choices),
+        *_rotation_doubts(table, header, layout, choices),
+        *_order_doubts(header, layout),
+        *_angle_doubts(table, header, layout, choices),
         *_time_doubts(table, header, layout, choices, dialect),
     ]
     return Detected(layout, header, dialect, stack, doubts)
@@ -96,7 +102,7 @@ def _columns(table: Table, header: Header, named: list[LogLayout], choices: Choi
     position = chosen_columns(choices.position_columns, "Position", (3,), width)
     rotation = chosen_columns(choices.rotation_columns, "Rotation", (3, 4, 9, 12, 16), width)
     if rotation is not None:
-        layout = _chosen_rotation(table, named, rotation)
+        layout = _chosen_rotation(table, header, named, rotation)
         guess = None if named else _guess_around(table, layout.rotation)
     elif named:
         layout, guess = _named_rotation(table, header, named), None
@@ -113,10 +119,24 @@ def _columns(table: Table, header: Header, named: list[LogLayout], choices: Choi
     return layout
 
 
-def _chosen_rotation(table: Table, named: list[LogLayout], columns: Columns) -> LogLayout:
-    """If the header names the same columns, what it says of them still holds."""
+def _chosen_rotation(
+    table: Table, header: Header, named: list[LogLayout], columns: Columns
+) -> LogLayout:
+    """What the header says of the chosen columns still holds.
+
+    Columns in the file's order only point at the rotation, so their names tell which is which.
+    The user who lists them in another order has said that.
+    """
     layout = matrix_layout(table, grid_of(columns)) if len(columns) > 4 else LogLayout(columns)
-    return next((each for each in named if each.rotation == layout.rotation), layout)
+    is_in_file_order = list(columns) == sorted(columns)
+    angles = [LogLayout(each, is_named=True) for each in vocabulary.angles_in(header)]
+    for each in named + angles:
+        is_same = is_in_file_order and sorted(each.rotation) == sorted(layout.rotation)
+        if each.rotation == layout.rotation or (is_same and each.form == "angles"):
+            return each
+    if len(columns) == 3 and is_in_file_order and (axes := vocabulary.axes_of(header, columns)):
+        return LogLayout(tuple(columns[axes.index(axis)] for axis in "xyz"), is_about_xyz=True)
+    return layout
 
 
 def _guess_around(table: Table, rotation: Columns) -> LogLayout | None:
@@ -138,7 +158,7 @@ def _named_rotation(table: Table, header: Header, named: list[LogLayout]) -> Log
 
 def _guess(table: Table, header: Header, choices: Choices) -> LogLayout:
     """The layout of a table whose header names no rotation: a standard one, or the only one."""
-    found, has_names = guessed_layouts(table), len(header) > 1
+    found, has_names = guessed_layouts(table), _has_names(table, header, choices)
     if standard := _STANDARD_LAYOUTS.get(choices.format):
         _check_standard(table, standard, found, choices)
         return standard
@@ -150,9 +170,17 @@ def _guess(table: Table, header: Header, choices: Choices) -> LogLayout:
         raise _several("rotation", header, [each.rotation for each in found])
     if not found:
         raise _no_rotation(table, header)
-    if has_names and is_bare_3x3(found[0]):
+    if header[1:] and is_bare_3x3(found[0]):
         raise _rows_or_columns(header, found[0].rotation)
     return found[0]
+
+
+def _has_names(table: Table, header: Header, choices: Choices) -> bool:
+    """Whether a header speaks against taking the table for TUM or EuRoC.
+
+    A comment that names nothing known may be no header, unless the user has had to set the Order.
+    """
+    return len(header) > 1 and bool(choices.order or not is_mere_comment(table, header))
 
 
 def _check_standard(
@@ -186,7 +214,7 @@ def _named_position(header: Header, rotation: Columns) -> Columns:
 
 def _time(table: Table, header: Header, layout: LogLayout, guess: LogLayout | None) -> Columns:
     pose = layout.position + layout.rotation
-    if named := times.named_time(header, table, pose):
+    if named := times.named_time(header, table, pose) or times.named_counter(header, table):
         return named
     if guess and not (header and header[0].key == "index"):
         return tuple(column for column in guess.time if column not in layout.position)
@@ -249,7 +277,7 @@ def _several(part: str, header: Header, found: list[Columns]) -> RotationError:
 
 def _dialect(table: Table, header: Header, layout: LogLayout, choices: Choices) -> LogDialect:
     """A format that the user chose stands. The order of the quaternion plays no part."""
-    dialect = dialect_named(header) or _dialect_by_look(table, header, layout)
+    dialect = dialect_named(header) or _dialect_by_look(table, header, layout, choices)
     format = choices.format
     if format == dialect.format or format not in LOG_FORMATS:
         return dialect
@@ -257,7 +285,9 @@ def _dialect(table: Table, header: Header, layout: LogLayout, choices: Choices) 
     return dialect._replace(format=format, convention="", time_unit=time_unit)
 
 
-def _dialect_by_look(table: Table, header: Header, layout: LogLayout) -> LogDialect:
+def _dialect_by_look(
+    table: Table, header: Header, layout: LogLayout, choices: Choices
+) -> LogDialect:
     if layout.form == "matrix":
         is_kitti = layout.position == (3, 7, 11) and table.filled_width == 12
         is_counted = layout.time and not header and all(map(str.isdigit, table.cells_under(0)))
@@ -268,7 +298,11 @@ def _dialect_by_look(table: Table, header: Header, layout: LogLayout) -> LogDial
         is_tum = names == ["tx", "ty", "tz", "qx", "qy", "qz", "qw"]
         ends_in_w = not table.separator and len(names) == 7 and names[-1] == "qw"
         return LogDialect("TUM" if is_tum or ends_in_w else "CSV")
-    if layout.columns != tuple(range(8)) or len(layout.time) != 1 or header[1:]:
+    if (
+        layout.columns != tuple(range(8))
+        or len(layout.time) != 1
+        or _has_names(table, header, choices)
+    ):
         return LogDialect()
     # TUM has seconds and spaces, EuRoC nanoseconds and commas. A mixture could be either.
     unit = (
@@ -291,7 +325,8 @@ def _order(
     order = {"TUM": "xyzw", "EUROC": "wxyz"}.get(dialect.format, "")
     if order and choices.format != "AUTO":
         return order
-    if not order or header[1:] or not dialect.is_sure or has_remark_against(table, order):
+    is_gainsaid = (stated := stated_orders(table)) and order not in stated
+    if not order or _has_names(table, header, choices) or not dialect.is_sure or is_gainsaid:
         columns = described(header, layout.rotation)
         raise RotationError(
             f"The quaternion in the columns {columns} could be WXYZ or XYZW: choose the Order"
@@ -299,15 +334,38 @@ def _order(
     return order
 
 
-def _angles(header: Header, layout: LogLayout, choices: Choices) -> AngleForm | Literal[""]:
-    if layout.form != "angles":
-        return ""
-    stated = stated_unit(header, layout.rotation, ANGLES) if layout.is_named else ""
-    if choices.angles or stated:
-        return choices.angles or ("degrees" if stated == "degrees" else "radians")
+def _with_angles(table: Table, header: Header, layout: LogLayout, choices: Choices) -> LogLayout:
+    """Settles whether three columns are angles or a rotation vector, and their unit."""
+    stated = _stated_angle_unit(table, header, layout, choices)
+    if choices.angles == "vector":
+        return replace(layout, angles="vector", angle_unit=stated or "radians")
+    if choices.angles:
+        return replace(layout, angles=choices.angles, angle_unit=choices.angles)
+    # One angle alone is the same turn as a rotation vector would be.
+    are_angles = layout.is_named or layout.rotation.count(ZEROS) == 2
+    if are_angles and stated == "radians":
+        return replace(layout, angles="radians", angle_unit="radians")
+    if are_angles and (stated or _are_degrees(table, layout)):
+        return replace(layout, angles="degrees", angle_unit="degrees")
+    forms = f"angles in {stated}" if stated else "degrees or radians"
+    forms = forms if are_angles else f"a rotation vector, {'or ' * bool(stated)}{forms}"
     columns = described(header, layout.rotation)
-    forms = "degrees or radians" if layout.is_named else "a rotation vector, degrees or radians"
     raise RotationError(f"The columns {columns} could be {forms}: choose the Angles")
+
+
+def _stated_angle_unit(table: Table, header: Header, layout: LogLayout, choices: Choices) -> str:
+    """A header that mixes units is an error, unless the user has settled the matter."""
+    try:
+        return angle_unit(table, header, layout.rotation)
+    except RotationError:
+        if choices.angles:
+            return ""
+        raise
+
+
+def _are_degrees(table: Table, layout: LogLayout) -> bool:
+    """Past a full turn they are no radians. Past 360 they may be hundredths of a degree."""
+    return bool(_FULL_TURN < np.nan_to_num(np.abs(table.values(layout.rotation))).max() <= 360)
 
 
 def _time_units(
@@ -320,10 +378,18 @@ def _time_units(
     return tuple(unit or times.unit_by_size(table, time[0]) for unit in told)
 
 
+def _rate(table: Table, header: Header, layout: LogLayout, choices: Choices) -> float | None:
+    if layout.time_units == ("frames",):
+        return times.stated_rate(header, table)
+    return None if layout.time or choices.time_columns.strip() else times.row_rate(table)
+
+
 # Warnings about a layout that fits, but that the file does not vouch for
 
 
-def _rotation_doubts(table: Table, layout: LogLayout, choices: Choices) -> Iterator[str]:
+def _rotation_doubts(
+    table: Table, header: Header, layout: LogLayout, choices: Choices
+) -> Iterator[str]:
     if layout.is_named or choices.rotation_columns.strip():
         return
     columns = columns_text(layout.rotation)
@@ -339,7 +405,9 @@ def _rotation_doubts(table: Table, layout: LogLayout, choices: Choices) -> Itera
         yield f"The columns {columns} are up to {off:.1%} off unit length, and may be no quaternion"
     if choices.format in ("TUM", "EUROC"):
         return
-    if _has_rival(table) or (not choices.order and _is_unusual_for_its_order(table, layout)):
+    has_other_words = len(header) > 1 or bool(stated_orders(table) - {layout.order})
+    is_unsure = has_other_words or _is_unusual_for_its_order(table, layout)
+    if _has_rival(table) or (is_unsure and not choices.order):
         yield (
             f"The columns {columns_text(layout.position)} were taken as the position and "
             f"{columns} as {layout.order.upper()}: if they are not, set the Columns or the Order"
@@ -360,6 +428,34 @@ def _is_unusual_for_its_order(table: Table, layout: LogLayout) -> bool:
     return is_other_identity or table.filled_width not in usual_widths
 
 
+def _order_doubts(header: Header, layout: LogLayout) -> Iterator[str]:
+    for columns, order in vocabulary.quaternions_in(header):
+        if columns == layout.rotation and order not in ("", layout.order):
+            yield (
+                f"The columns {described(header, columns)} were read as {layout.order.upper()}, "
+                "against their names: to follow those, set the Order to Detect"
+            )
+
+
+def _angle_doubts(
+    table: Table, header: Header, layout: LogLayout, choices: Choices
+) -> Iterator[str]:
+    if layout.form != "angles":
+        return
+    columns = described(header, layout.rotation)
+    stated = _stated_angle_unit(table, header, layout, choices)
+    if stated not in ("", layout.angle_unit):
+        yield f"The file has the columns {columns} in {stated}, but Angles is {layout.angle_unit}"
+    elif not (stated or choices.angles) and _may_be_unwrapped(table, layout):
+        yield f"The columns {columns} were taken as degrees: for radians, set the Angles"
+
+
+def _may_be_unwrapped(table: Table, layout: LogLayout) -> bool:
+    """Whether only the yaw passes a full turn, and only in time, as it may in radians too."""
+    is_large = np.abs(table.values(layout.rotation)) > _FULL_TURN
+    return not (is_large[0].any() or is_large[:, :2].any())
+
+
 def _time_doubts(
     table: Table, header: Header, layout: LogLayout, choices: Choices, dialect: LogDialect
 ) -> Iterator[str]:
@@ -367,10 +463,14 @@ def _time_doubts(
         if not choices.time_columns.strip():
             yield from _unused_times(table, header, layout)
         return
-    if choices.time_unit or any(times.time_units(header, table, layout.time, dialect.time_unit)):
+    if choices.time_unit:
         return
-    (column,), (unit,), is_tum = layout.time, layout.time_units, dialect.format == "TUM"
-    if doubt := times.unit_doubt(table, column, unit, has_header=bool(header), is_tum=is_tum):
+    column, unit = layout.time[0], layout.time_units[0]
+    if any(times.time_units(header, table, layout.time, dialect.time_unit)):
+        doubt = times.counter_doubt(header, table, column)
+    else:
+        doubt = times.unit_doubt(header, table, column, unit, is_tum=dialect.format == "TUM")
+    if doubt:
         yield doubt
 
 

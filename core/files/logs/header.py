@@ -6,7 +6,7 @@ What a name means is in core/vocabulary.py. This file lines the names up with th
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +28,15 @@ from ...vocabulary import (
 from ...words import listed
 from ..formats import LogFormat
 from .cells import filled, is_number, is_row, looks_numeric, split
-from .layout import LogLayout, columns_text, fitting, matrix_layout
+from .layout import LogLayout, columns_text, fitting, guessed_layouts, matrix_layout
 from .table import Table, is_numbering
 
 _MOST_LINES = 30  # Names are looked for this far above the numbers, and this far from the top.
 _GROUP = re.compile("pos|trans|loc|rot|quat|orient|att|vel|speed|acc|gyr|mag|force|angle")
 _AXES = {"w", "x", "y", "z"}
+_SENTENCE_WORDS = re.compile("the|of|and|from|with|for|by|is|are|was|were|this|not|to|as")
+_IMAGE_NAME = re.compile(r"\.(jpe?g|png|tiff?|exr|bmp|webp|heic|dng|p[gp]m)$", re.IGNORECASE)
+_POSE_NAMES = 7  # A position and a quaternion have this many.
 _ALL_UNITS = LENGTHS | TIMES | ANGLES
 
 # Names
@@ -43,7 +46,8 @@ def headers_of(table: Table) -> Iterator[Header]:
     """Every way to name the columns: by the preamble's lines, the nearest first, or by labels."""
     rows = [_cells(table, line) for line in _lines(table)]
     for at in reversed(range(len(rows))):
-        yield from _headers_from_row(table, rows, at)
+        if not _is_sentence(table, rows[at]):
+            yield from _headers_from_row(table, rows, at)
     yield [Name(), *(name_from(_label(table, column)) for column in range(table.width - 1))]
 
 
@@ -71,7 +75,11 @@ def rotation_header(table: Table) -> tuple[Header, list[LogLayout]]:
                 for header in alignments(written, table)
                 for layout in find(header, table)
             ]
-            if holding := _holding(table, found):
+            holding = _holding(table, found)
+            is_vouched_for = holding and find is not _named_angles
+            if found and not is_vouched_for and _only_mentions(table, written):
+                continue
+            if holding:
                 return _with_its_layouts(_best_aligned(holding, table), holding)
             unfit = unfit or found
         if unfit:
@@ -85,12 +93,12 @@ def unknown_header(table: Table) -> Header:
     rows = [_cells(table, line) for line in lines]
     for at, line in reversed(list(enumerate(lines))):
         cells = filled(rows[at])
-        if at and _is_units_row(cells):
+        if _is_sentence(table, cells) or (at and _is_units_row(cells)):
             continue
         if is_numbering(cells):
             return [] if cells[0] else [Name("index", "index")]
-        has_axes = len(_AXES & set(cells)) >= 3
-        if has_axes or (_has_a_name_for_each_column(table, cells) and not _is_prose(line, cells)):
+        is_header = _has_a_name_for_each_column(table, cells) and not _is_wordy(line, cells)
+        if is_header or _has_axes(cells):
             return next(_headers_from_row(table, rows, at))
     return []
 
@@ -102,6 +110,10 @@ def unexplained(header: Header, table: Table, used: Columns) -> Columns:
     taken |= vocabulary.measurements_in(header)
     free = [column for column in range(table.width) if column not in taken]
     return tuple(at for at in free if any(map(looks_numeric, table.cells_under(at))))
+
+
+def has_image_names(table: Table) -> bool:
+    return any(_IMAGE_NAME.search(cell) for cells in table.sample[:1] for cell in cells)
 
 
 def described(header: Header, columns: Columns) -> str:
@@ -157,8 +169,33 @@ def _has_a_name_for_each_column(table: Table, cells: list[str]) -> bool:
     return is_as_wide and not any(map(is_number, cells))
 
 
-def _is_prose(line: str, cells: list[str]) -> bool:
-    """Whether it is a comment in mostly whole words, of which it happens to have enough."""
+def _has_axes(cells: list[str]) -> bool:
+    """Whether three of W, X, Y and Z stand side by side, unlike in "x right, y down, z ahead"."""
+    return any(len(_AXES & set(three)) == 3 for three in zip(cells, cells[1:], cells[2:]))
+
+
+def _is_sentence(table: Table, cells: list[str]) -> bool:
+    """Whether it has words such as "of" and "the", and no list of names between them."""
+    runs = [len(list(run)) for is_word, run in groupby(cells, _is_sentence_word) if not is_word]
+    return sum(runs) < len(cells) and max(runs, default=0) < _least_names(table)
+
+
+def _is_sentence_word(cell: str) -> bool:
+    return bool(_SENTENCE_WORDS.fullmatch(cell))
+
+
+def _only_mentions(table: Table, header: Header) -> bool:
+    """Whether the names are too few for a table that holds a pose without them."""
+    names = filled([name.text for name in header])
+    return len(names) < _least_names(table) and bool(guessed_layouts(table))
+
+
+def _least_names(table: Table) -> int:
+    return min(table.filled_width - 1, _POSE_NAMES)
+
+
+def _is_wordy(line: str, cells: list[str]) -> bool:
+    """Whether it is a comment in mostly whole words, which is more likely a title than names."""
     terse = sum(len(cell) < 3 or not cell.isalpha() for cell in cells)
     return not is_row(line) and terse < len(cells) / 2 and "time" not in "".join(cells[:1])
 
@@ -178,10 +215,15 @@ def _headers_from_row(table: Table, rows: list[list[str]], at: int) -> Iterator[
     """One row as names, with the units under it, and with or without the groups above it."""
     cells = rows[at]
     units = _units_under(cells, rows[at + 1 : at + 3], is_aligned=bool(table.separator))
-    has_groups = at and table.separator and any(map(_GROUP.search, rows[at - 1][1:]))
-    if has_groups and len(_AXES & set(cells)) >= 3:
+    if at and table.separator and _is_groups_row(rows[at - 1]) and len(_AXES & set(cells)) >= 3:
         yield list(map(name_from, _grouped(rows[at - 1], cells), units))
     yield list(map(name_from, cells, units))
+
+
+def _is_groups_row(cells: list[str]) -> bool:
+    """Whether it has words such as Rotation that span columns, by empty cells or by repeating."""
+    has_spans = "" in cells or len(set(cells)) < len(cells)
+    return has_spans and any(map(_GROUP.search, cells[1:]))
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -227,35 +269,44 @@ _STATED_ORDERS = {
     "wxyz": re.compile(r"w\W{0,2}q?x\W{0,2}q?y\W{0,2}q?z|(scalar|real|\bw)\W(part )?first"),
     "xyzw": re.compile(r"x\W{0,2}q?y\W{0,2}q?z\W{0,2}q?w|(scalar|real|\bw)\W(part )?last"),
 }
-_PARTS_OF_A_POSE = (
-    re.compile(r"\b(p|pos|position|translation)\b"),
-    re.compile(r"\bq\b|quat|orient|rotat"),
+_STATED_ANGLE = re.compile(
+    r"(?:(?:angle|rotation|orientation|attitude|euler|yaw|rpy)s? (?:are |is )?in |units?\W{1,4})"
+    r"(\w+)\b(?!/)"
 )
 _STATED_LENGTH = re.compile(
     r"(?:(?:unit|position|translation|length|coordinate)s? (?:are |is )?in |units?\W{1,4})(\w+)"
 )
 
 
-def has_remark_against(table: Table, order: str) -> bool:
-    """Whether the text above the table describes its columns, and not as having that order."""
+def stated_orders(table: Table) -> set[str]:
+    """The orders of a quaternion that the text above the table mentions."""
     lines = [line.lower().replace("_", " ") for line in table.preamble]
-    stated = {each for each, words in _STATED_ORDERS.items() if any(map(words.search, lines))}
-    if stated:
-        return stated != {order}
-    return any(all(part.search(line) for part in _PARTS_OF_A_POSE) for line in lines)
+    return {order for order, words in _STATED_ORDERS.items() if any(map(words.search, lines))}
 
 
-def stated_unit(header: Header, columns: Columns, units: Units) -> str:
-    """The unit that stands with the names of these columns, or an empty string."""
-    return unit_in([header[at].unit for at in columns if 0 <= at < len(header)], units)
+def is_mere_comment(table: Table, header: Header) -> bool:
+    """Whether the header is only a comment of the right length, which names no part of a pose."""
+    names_a_part = vocabulary.positions_in(header) or vocabulary.quaternions_in(header)
+    return not names_a_part and not any(map(is_row, table.preamble))
 
 
 def length_unit(table: Table, header: Header, position: Columns) -> str:
     """The position's unit, from its names or from a remark such as "Units: mm"."""
-    if stated := stated_unit(header, position, LENGTHS):
-        return stated
-    words = _STATED_LENGTH.findall(" ".join(table.preamble).lower())
-    return unit_in([word for word in words if word != "in" and unit_named(word, LENGTHS)], LENGTHS)
+    return _unit_of(header, position, LENGTHS) or _remarked_unit(table, _STATED_LENGTH, LENGTHS)
+
+
+def angle_unit(table: Table, header: Header, angles: Columns) -> str:
+    """The angles' unit, from their names or from a remark such as "Angles are in degrees"."""
+    return _unit_of(header, angles, ANGLES) or _remarked_unit(table, _STATED_ANGLE, ANGLES)
+
+
+def _unit_of(header: Header, columns: Columns, units: Units) -> str:
+    return unit_in([header[at].unit for at in columns if 0 <= at < len(header)], units)
+
+
+def _remarked_unit(table: Table, remark: re.Pattern[str], units: Units) -> str:
+    words = remark.findall(" ".join(table.preamble).lower())
+    return unit_in([word for word in words if word != "in" and unit_named(word, units)], units)
 
 
 # Tools
@@ -287,6 +338,7 @@ _DIALECTS = {
     r"timestamp_sample|delta.q.reset|^timestamp,rollspeed": LogDialect(  # PX4.
         convention="NED", time_unit="us", order="wxyz"
     ),
+    r"^timeus,desroll,roll,despitch,pitch": LogDialect(convention="NED"),  # ArduPilot.
     r"^(?=.*pos.x)(?=.*q.w).*(vehicle.?name|image.?file)": LogDialect(  # AirSim.
         convention="NED", time_unit="ms"
     ),

@@ -38,7 +38,10 @@ class LogLayout:
     time: Columns = ()  # With two, the second is the fraction of a second.
     order: str = ""  # The quaternion's components, as in "xyzw".
     angles: AngleForm | Literal[""] = ""  # What a rotation of three columns holds.
+    angle_unit: str = ""  # For those three columns, a key of ANGLES.
+    is_about_xyz: bool = False  # Whether they are about X, Y and Z, and not roll, pitch and yaw.
     time_units: tuple[str, ...] = ()  # For each time column, a key of TIMES or "dates".
+    rate: float | None = None  # How many frames or rows make a second, if the file says.
     length_unit: str = ""
     is_named: bool = False  # Whether the header names the rotation.
 

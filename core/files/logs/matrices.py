@@ -27,7 +27,7 @@ _NO_GRID: Grid = np.empty((0, 0), int)
 
 
 class MatrixReader(RowReader):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, *, strict: bool) -> None:
         grid, named_width = _named_grid(table)
         self._stack = None if named_width else find_stack(table)
         if not named_width:
@@ -37,7 +37,7 @@ class MatrixReader(RowReader):
         if self._is_plain:
             _check_for_another_form(table)
         self._grid = _plain_grid(table) if self._is_plain else grid
-        super().__init__(table, _layout(self._grid), named_width)
+        super().__init__(table, _layout(self._grid), named_width, strict=strict)
         names = " ".join(name.key for name in unknown_header(table))
         is_3x3_of_12 = grid.shape == (3, 3) and len(table.known(grid.max() + 3)) > 0
         has_axis_names = bool(_AXIS_NAME.search(names))

@@ -35,6 +35,7 @@ _BLOCK_SIZE = 4096
 _HARMLESS_CUT = 6  # A number that is cut after this many decimals has lost nothing that matters.
 _NOT_PLAIN = ('"', "#", "%", "//", "`", "[", "(")  # NumPy's reader cannot take a line with these.
 _ROWS_COMPARED = 400
+_JITTER = 5  # A body at rest may move by this many units of the last digit from row to row.
 _LEAST_DETOUR = 2  # With several bodies, the path through all rows is this many times their own.
 
 
@@ -46,9 +47,12 @@ class RowBlock(NamedTuple):
 class RowReader:
     """Reads a table a block at a time, and counts what it leaves out."""
 
-    def __init__(self, table: Table, layout: LogLayout, named_width: int = 0) -> None:
-        """`named_width` is how many columns a header names."""
+    def __init__(
+        self, table: Table, layout: LogLayout, named_width: int = 0, *, strict: bool = False
+    ) -> None:
+        """`named_width` is how many columns a header names. If `strict`, no row may be lost."""
         self.table, self.layout = table, layout
+        self._is_strict = strict
         self.left_out: Counter[str] = Counter()
         self._headers = {
             tuple(filled(split(line.lower(), table.separator))) for line in table.preamble
@@ -99,7 +103,7 @@ class RowReader:
         line_numbers, numbers = [], []
         for row in rows:
             if not row.is_ended and self._is_cut_short(row):
-                self.left_out["unfinished last line"] += 1
+                self._leave_out(row, "unfinished last line")
             elif tuple(map(str.lower, filled(row.cells))) in self._headers:
                 self.left_out["repeated header line"] += 1
             else:
@@ -111,7 +115,7 @@ class RowReader:
     def numbers_of(self, row: Row) -> list[float]:
         layout, width = self.layout, len(filled(row.cells))
         if width <= self._most_width and self._is_untracked(row.cells):
-            self.left_out["untracked row"] += 1
+            self._leave_out(row, "untracked row")
             return [math.nan] * len(layout.columns)
         if width > self._most_width or len(row.cells) < self._least_width:
             found = max(width, min(len(row.cells), self._least_width))
@@ -127,6 +131,11 @@ class RowReader:
         if math.isnan(time := seconds_in(cells[0])):
             raise unreadable_time(f"Line {row.number}", cells[0])
         return [time, *numbers_in(row.number, cells[1:])]
+
+    def _leave_out(self, row: Row, noun: str) -> None:
+        if self._is_strict:
+            raise RotationError(f"Line {row.number}: an {noun} holds no whole matrix")
+        self.left_out[noun] += 1
 
     def _is_untracked(self, cells: list[str]) -> bool:
         """Whether the whole rotation or position is missing, or the row ends after its time."""
@@ -195,29 +204,48 @@ def only_rows(source: Source, condition: str) -> Source:
     return blocks
 
 
-def check_one_body(table: Table, header: Header, layout: LogLayout) -> None:
-    """Refuses a path that jumps back and forth whenever some other column changes."""
+def several_bodies(table: Table, header: Header, layout: LogLayout) -> list[str]:
+    """A warning if the path jumps back and forth whenever some other column changes."""
     first = islice(table.rows_in(table.head), _ROWS_COMPARED)
     rows = [row.cells for row in first if len(row.cells) > max(layout.columns)]
     columns = [column for column in layout.position or layout.rotation if column != ZEROS]
     places = np.array([[number_in(cells[column]) for column in columns] for cells in rows])
     tracked = [at for at, place in enumerate(places) if (np.abs(place) < 1e30).all()]
     rows, places = [rows[at] for at in tracked], places[tracked]
-    shortest, found = _length(places) / _LEAST_DETOUR if rows else 0, None
+    if not rows or _is_at_rest(rows, places, columns, layout):
+        return []
+    shortest, found = _length(places) / _LEAST_DETOUR, None
     for column, cells in enumerate(zip(*rows)):
-        labels = list(dict.fromkeys(cells))
-        turns = sum(cell != last for cell, last in zip(cells[1:], cells))
-        if column not in layout.columns and len(labels) <= min(turns, len(rows) / 2):
+        if column not in layout.columns and (labels := _labels_taking_turns(cells)):
             length = sum(_length(places[np.array(cells) == label]) for label in labels)
             if length < shortest:
                 shortest, found = length, (column, labels)
-    if found:
-        column, labels = found
-        conditions = listed([f"{column + 1}={label}" for label in labels], 8, " or ")
-        raise RotationError(
-            f"The rows jump between several bodies, by column {described(header, (column,))}: "
-            f"set Only Rows to {conditions}, or to all"
-        )
+    if not found:
+        return []
+    column, labels = found
+    conditions = listed([f"{column + 1}={label}" for label in labels], 8, " or ")
+    return [
+        f"The rows jump between several bodies, by column {described(header, (column,))}: "
+        f"set Only Rows to {conditions}, or to all"
+    ]
+
+
+def _is_at_rest(
+    rows: list[list[str]], places: Floats, columns: list[int], layout: LogLayout
+) -> bool:
+    """Whether the steps are only noise in the last digit. Rows with the same time are not."""
+    times = {tuple(cells[column] for column in layout.time) for cells in rows}
+    decimals = max(decimals_in(cells[column]) for cells in rows for column in columns)
+    return len(times) == len(rows) and _length(places) <= len(rows) * _JITTER * 0.1**decimals
+
+
+def _labels_taking_turns(cells: tuple[str, ...]) -> list[str]:
+    """The column's texts, if they could name bodies. A number with a fraction is a measurement."""
+    labels = list(dict.fromkeys(cells))
+    turns = sum(cell != last for cell, last in zip(cells[1:], cells))
+    if len(labels) > min(turns, len(cells) / 2) or any(number_in(each) % 1 > 0 for each in labels):
+        return []
+    return labels
 
 
 def _length(places: Floats) -> float:

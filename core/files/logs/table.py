@@ -29,6 +29,8 @@ Shape = tuple[int, int]  # A matrix's rows and columns.
 
 _SEPARATORS = (",", ";", "\t", "|", None)  # None is any white space.
 _LONGEST_PREAMBLE = 1_000  # Lines of text above the numbers. Earlier comments are not kept.
+# With more comments than these above its first row, a file is refused rather than read to its end.
+_MOST_COMMENTS, _MOST_COMMENT_SIZE = 100_000, 10_000_000
 _LOOK_AHEAD = 4  # A header may have a row of numbers, such as a rate, this far above its names.
 _SAMPLE_SIZE = 64
 _ROTATION_WIDTH = 4  # A row with this many numbers could hold a quaternion.
@@ -66,7 +68,7 @@ class Table:
         self._columns: dict[int, Floats] = {}
 
     def cells_under(self, column: int) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for cells in self.sample]
+        return [cells[column] if 0 <= column < len(cells) else "" for cells in self.sample]
 
     def values(self, columns: Iterable[int]) -> Floats:
         """The sample's numbers (rows, columns), with dates in seconds and NaN for other text."""
@@ -94,7 +96,7 @@ class Table:
     def _skip_preamble(self, blocks: Iterator[Lines]) -> Lines:
         """Settles the separator, keeps the text above the numbers, and gives the lines below it."""
         text_count, first_text = 0, ""
-        for start, texts in blocks:
+        for start, texts in _within_comment_limits(blocks):
             self.separator = _best_separator(texts)
             for at, line in enumerate(texts):
                 if not is_row(line):
@@ -191,6 +193,19 @@ def stacked_sample(table: Table, shape: Shape) -> list[list[str]]:
                 if len(row.cells) > shape[0] * shape[1]:
                     sample.append(row.cells)
     return sample
+
+
+def _within_comment_limits(blocks: Iterator[Lines]) -> Iterator[Lines]:
+    """The blocks that are not blank. Each counts as comments once the next one is asked for."""
+    count = size = 0
+    for block in blocks:
+        if not (texts := [line for line in block.texts if not line.isspace()]):
+            continue
+        yield block
+        count, size = count + len(texts), size + sum(map(len, texts))
+        if count > _MOST_COMMENTS or size > _MOST_COMMENT_SIZE:
+            end = block.start + len(block.texts) - 1
+            raise RotationError(f"No rows of numbers were found: {end:,} lines hold only comments")
 
 
 def _is_plainly_data(cells: list[str]) -> bool:

@@ -30,6 +30,12 @@ _NAMES = (
 )
 _FRAME = re.compile(r"frames?_?(id|idx|index|no|nr|num|number)?")
 _RATE = re.compile(r"(export frame rate|rate|fps|frequency)\W{1,4}(\d+\.?\d*)", re.IGNORECASE)
+# For rows that are not called frames, a rate must plainly be theirs, unlike "Baud rate: 9600".
+_ROW_RATE = re.compile(
+    r"(?:(?:frame|sample|sampling|update|data)[ _]?(?:rate|frequency)|^\W*(?:rate|frequency)|fps)"
+    r"(?: ?[\[(]hz[\])])?\W{1,4}(\d+\.?\d*)(?![\d.]| ?[km])|\bat (\d+\.?\d*) ?hz"
+)
+_COUNTER = re.compile(r"(packet|sample|seq(uence)?)_?(count(er)?|n[or]|num(ber)?|id)?|count(er)?")
 _LONGEST_STEP = 4  # More seconds than this between poses suggest a smaller unit.
 _SHORTEST_STEP = 2e-5  # Fewer suggest that the time counts days, as spreadsheets and MATLAB do.
 
@@ -52,6 +58,12 @@ def named_time(header: Header, table: Table, used: Columns) -> Columns:
         if text and not len(table.known(columns[0])) and columns == times[0]:
             raise unreadable_time(f"Column {columns[0] + 1}", text)
     return times[0] if found and len(table.known(found[0])) else ()
+
+
+def named_counter(header: Header, table: Table) -> Columns:
+    """The column of packet or sample numbers, if the file states the rate that they come at."""
+    counters = [at for at in range(len(header)) if _is_named_counter(header, table, at)]
+    return tuple(counters[:1]) if row_rate(table) else ()
 
 
 def leading_time(table: Table, lead: Columns) -> Columns | None:
@@ -90,6 +102,12 @@ def unreadable_time(place: str, text: str) -> RotationError:
         f"{place}: the time {shown(text)} is no number, ISO date or clock time. Write it so, or "
         "set Time Columns to another column or to none"
     )
+
+
+def _is_named_counter(header: Header, table: Table, column: int) -> bool:
+    if column >= len(header) or not _COUNTER.fullmatch(header[column].key):
+        return False
+    return len(set(values := table.known(column))) > 1 and is_whole(values)
 
 
 def _fraction(header: Header, table: Table, whole: int) -> Columns:
@@ -135,6 +153,10 @@ def time_units(header: Header, table: Table, time: Columns, usual: str) -> tuple
         return ("dates",)
     if stated := _stated_unit(names[0]):
         return (stated,)
+    if _is_named_counter(header, table, time[0]):
+        return ("frames",)
+    if not usual and is_counter(table, time[0]) and row_rate(table):
+        return ("frames",)
     return (usual if is_whole(table.known(time[0])) else "",)
 
 
@@ -145,7 +167,7 @@ def unit_by_size(table: Table, column: int) -> str:
     return next((unit for least, most, unit in _CLOCKS if least < middle < most), "s")
 
 
-def unit_doubt(table: Table, column: int, unit: str, *, has_header: bool, is_tum: bool) -> str:
+def unit_doubt(header: Header, table: Table, column: int, unit: str, *, is_tum: bool) -> str:
     """A warning about a unit that was taken from the time's size alone, if it looks wrong."""
     values = table.known(column)[:16]
     step = np.median(np.diff(values)) / TIMES[unit].ticks if len(values) > 1 else 0
@@ -154,9 +176,27 @@ def unit_doubt(table: Table, column: int, unit: str, *, has_header: bool, is_tum
         return f"The time has no unit. In {unit}, poses are {step:,.0f} s apart: set the Time Unit"
     if unit == "s" and 0 < step < _SHORTEST_STEP:
         return f"The time has no unit. In s, poses are only {step:.1g} s apart: it may count days"
-    if not has_header and len(values) >= 8 and is_counter(table, column):
+    is_called_time = any(
+        re.fullmatch(names, each.key) for names in _NAMES for each in header[column:][:1]
+    )
+    counts = (
+        is_whole(values) and step > 0 if header else len(values) >= 8 and is_counter(table, column)
+    )
+    if counts and unit == "s" and not is_called_time:
         return "The time counts the rows, and was taken as seconds: for frames, set the Time Unit"
     return ""
+
+
+def counter_doubt(header: Header, table: Table, column: int) -> str:
+    """A warning for a packet counter that does not tell how far apart the poses are."""
+    if not _is_named_counter(header, table, column):
+        return ""
+    place = f"Column {column + 1} ({header[column].text})"
+    if not (rate := stated_rate(header, table)):
+        return f"{place} is a counter and the file states no rate, so each count is one frame"
+    return (
+        "" if is_counter(table, column) else f"{place} skips counts: each was taken as 1/{rate:g} s"
+    )
 
 
 def stated_rate(header: Header, table: Table) -> float | None:
@@ -166,7 +206,26 @@ def stated_rate(header: Header, table: Table) -> float | None:
     found = [rates["export frame rate"]] if "export frame rate" in rates else list(rates.values())
     if any(name.key == "sub_frame" for name in header):
         found += [bare[1] for line in lines if (bare := re.fullmatch(r"\W*(\d+\.?\d*)\W*", line))]
-    return (float(found[0]) or None) if len(set(found)) == 1 else None
+    has_counter = any(_COUNTER.fullmatch(name.key) for name in header)
+    if len(set(found)) == 1 and not has_counter:
+        return float(found[0]) or None
+    return row_rate(table)
+
+
+def row_rate(table: Table) -> float | None:
+    """The rows a second, from a remark such as "Sample rate: 50 Hz"."""
+    found = [rate for line in table.preamble for rate in _ROW_RATE.findall(line.lower())]
+    rates = {float("".join(groups)) for groups in found}
+    return (rates.pop() or None) if len(rates) == 1 else None
+
+
+def frame_numbers(header: Header, column: int, counts: Floats) -> Floats:
+    """A packet counter of 8, 16 or 32 bits runs on where the file's starts again from zero."""
+    if column >= len(header) or not _COUNTER.fullmatch(header[column].key):
+        return counts.copy()
+    size = next((2**bits for bits in (8, 16, 32) if counts.max() < 2**bits), 0)
+    wraps = np.diff(counts, prepend=counts[0]) < -0.9 * size
+    return counts + size * wraps.cumsum()
 
 
 def seconds(values: Floats, units: tuple[str, ...]) -> Floats:

@@ -1,6 +1,7 @@
 """Writes poses as a table, in each of the standard layouts."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -42,6 +43,9 @@ def write_euroc(path: FilePath, poses: Poses) -> None:
     rows = (
         [round(Decimal(repr(time)).scaleb(9)), *pose] for time, *pose in _rows(*_checked(poses))
     )
+    if poses.convention == "UNREAL" and not poses.length_unit:
+        # This header always names a unit, so it must be the one that Unreal's lengths are in.
+        poses = replace(poses, length_unit="cm")
     _write(path, header.replace(" [m]", _unit(poses) or " [m]"), ",", rows)
 
 

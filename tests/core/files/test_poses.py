@@ -1,3 +1,4 @@
+import sys
 from unittest import mock
 
 import numpy as np
@@ -199,3 +200,22 @@ class Writing(Test):
         with self.refused("same length"):
             core.write_poses(path, core.Poses([0, 1], [(0, 0, 0)], [(1, 0, 0, 0)]), "TUM")
         self.assertEqual([each.read_text() for each in self.folder.iterdir()], ["old"])
+
+    def test_a_file_that_another_program_has_open_on_windows(self):
+        path = self.file("old")
+        for code in (5, 32):
+            denied = PermissionError(13, "Access is denied")
+            denied.winerror = code
+            failing = mock.patch("pathlib.Path.replace", side_effect=denied)
+            with failing, self.refused("open in another program"):
+                core.write_poses(path, self.poses(), "TUM")
+        if sys.platform == "win32":
+            with path.open(), self.refused("open in another program"):
+                core.write_poses(path, self.poses(), "TUM")
+        self.assertEqual([each.read_text() for each in self.folder.iterdir()], ["old"])
+
+    def test_eurocs_header_names_unreals_centimetres(self):
+        poses = core.Poses([0], [(100, 0, 0)], [(1, 0, 0, 0)], convention="UNREAL")
+        core.write_poses(self.folder / "out", poses, "EUROC")
+        again = core.read_poses(self.folder / "out")
+        self.assertEqual((again.format, again.length_unit), ("EUROC", "cm"))

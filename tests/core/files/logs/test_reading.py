@@ -321,9 +321,37 @@ class Guessed(LogTest):
         self.read("0 0 0 0 1 0 0 0\n" + self.log("", f"1{{t}} {P} {WXYZ}"), "5-8 as XYZW")
         self.read(commas(self.log("", f"17000000{{ns:011}} {P} {XYZW} 1")), "5-8 as WXYZ")
         self.check(self.log("# this file was written by our own tracker", f"{{t}} {P} {XYZW}"))
-        for header in ("Zeit Ost Nord Hoch Real Eins Zwei Drei", "# t a b c d e f g", "# t p q"):
+        for remark in ("# t a b c d e f g", "# converted from wxyz to xyzw"):
+            self.check(self.log(remark, f"{{t}} {P} {XYZW}"), warning="5-8 as XYZW")
+        for header in ("Zeit Ost Nord Hoch Real Eins Zwei Drei", "# scalar first"):
             with self.refused("WXYZ or XYZW"):
                 self.read(self.log(header, f"{{t}} {P} {WXYZ}"))
+
+    def test_prose_is_no_header(self):
+        for remark in (
+            "# position and orientation of the camera",
+            "# t p q",
+            "# timestamp, translation, quaternion",
+            "# time, position and orientation of the left camera",
+            "Trajectory of the left camera from our tracker",
+            "# this is a log of my run 2b",
+            "# x forward, y left, z up",
+            "# positions are x y z in metres",
+            "# roll pitch yaw are not stored",
+            "# converted from roll, pitch, yaw",
+            "# roll pitch yaw",
+            "# the quaternion order is qx qy qz qw",
+            "# quaternion: qx qy qz qw",
+        ):
+            for separator in (" ", "\t"):
+                rows = self.log("", f"{{t}} {P} {XYZW}").replace(" ", separator)
+                self.assertEqual(self.check(f"{remark}\n{rows}").format, "TUM")
+            self.check(f"{remark}\n" + commas(self.log(NAMES, f"{{t}} {P} {WXYZ}")))
+            self.check(self.log(remark, " ".join(ROWS)), timed=False)
+
+    def test_names_inside_a_sentence_are_a_header(self):
+        for header in (f"# Each line of this file is {NAMES}", f"# {NAMES} of the left camera"):
+            self.check(self.log(header, f"{{t}} {P} {WXYZ}"))
 
     def test_rows_from_all_through_the_file_decide(self):
         self.make(9000)
@@ -400,6 +428,93 @@ class ByHand(LogTest):
             self.read(self.log("", " ".join(["{t}", *ROWS])), format="TUM")
 
 
+class Stated(LogTest):
+    """What the file states holds, whichever options are set."""
+
+    def setUp(self):
+        super().setUp()
+        self.Rotation = optional("scipy.spatial.transform").Rotation
+
+    def angles(self, header, rows, warning=None, **options):
+        lines = [",".join(map(str, row)) for row in rows]
+        poses = self.read("\n".join([header, *lines, ""]), warning, **options)
+        return np.roll(poses.quaternions, -1, axis=1)
+
+    def test_degrees_hold_for_chosen_columns(self):
+        rows = [(1, 2, 3), (-3, 1.5, 2)]
+        vector = self.Rotation.from_rotvec(rows, degrees=True).as_quat()
+        euler = self.Rotation.from_euler("xyz", rows, degrees=True).as_quat()
+        for header in (
+            "a [deg],b [deg],c [deg]",
+            "RX,RY,RZ\ndeg,deg,deg",
+            "rxDeg,ryDeg,rzDeg",
+            "# Angles are in degrees\na,b,c",
+        ):
+            options = {"rotation_columns": "1-3"}
+            self.assert_same_rotation(self.angles(header, rows, angles="vector", **options), vector)
+            self.assert_same_rotation(self.angles(header, rows, angles="degrees", **options), euler)
+            self.angles(header, rows, "in degrees, but Angles is rad", angles="radians", **options)
+            with self.refused("a rotation vector, or angles in degrees"):
+                self.angles(header, rows, **options)
+        yaw = self.angles("theta_deg,a,b", rows, rotation_columns="0 0 1", position_columns="none")
+        self.assert_same_rotation(yaw, self.Rotation.from_euler("z", [[1], [-3]], True).as_quat())
+
+    def test_the_names_of_chosen_columns_tell_which_angle_is_which(self):
+        rows = [(10, 20, 30), (-30, 120, 50)]
+        euler = self.Rotation.from_euler("xyz", np.fliplr(rows), degrees=True).as_quat()
+        for header in ("yaw,pitch,roll", "rot_z,rot_y,rot_x", "EulerZ,EulerY,EulerX"):
+            for columns in ("1-3", "3 2 1"):
+                found = self.angles(header, rows, rotation_columns=columns, angles="degrees")
+                self.assert_same_rotation(found, euler)
+
+    def test_an_order_against_the_names_is_warned_of(self):
+        text = self.log(NAMES, f"{{t}} {P} {XYZW}")
+        self.check(text, rotation_columns="5-8", order="xyzw", warning="against their names")
+
+    def test_a_yaw_of_101_is_in_degrees(self):
+        for rows, warning in (
+            ([(2, 1, 101), (3, 1, 99)], None),
+            ([(0, 0, 0), (20, 1, 3)], None),
+            ([(0, 0, 0), (0, 0, 101)], "taken as degrees"),  # It could be sixteen turns in radians.
+        ):
+            euler = self.Rotation.from_euler("xyz", rows, degrees=True).as_quat()
+            self.assert_same_rotation(self.angles("roll,pitch,yaw", rows, warning), euler)
+        for yaw in (3, 10100):
+            with self.refused("degrees or radians"):
+                self.angles("roll,pitch,yaw", [(0, 0, 0), (0, 0, yaw)])
+
+    def test_a_rate_spaces_the_rows(self):
+        for remark in ("// Sample rate: 4.0Hz", "# sampling_frequency = 4", "Logged at 4 Hz"):
+            for name, cell in (("Counter", "7{i:02}"), ("PacketCounter", "{i}"), ("", "")):
+                text = self.log(f"{name} x y z qw qx qy qz".strip(), f"{cell} {P} {WXYZ}".strip())
+                self.check(f"{remark}\n{text}")
+                self.check(f"{remark}\n{text}", time_columns="none", timed=False)
+            self.check(self.log(remark, f"{{i}} {P} {XYZW}"))
+        for remark in ("# Baud rate: 9600", "# accurate: 5", "# learning rate 0.1"):
+            self.check(self.log(f"{remark}\nx y z qw qx qy qz", f"{P} {WXYZ}"), timed=False)
+
+    def test_a_counter_is_not_seconds(self):
+        rows = [f"{count},1,0,0,0" for count in (65530, 65533, 0, 3)]
+        text = "\n".join(["Packet number,a,b,c,d", *rows, ""])
+        poses = self.read(text, "is a counter and the file states no rate", order="wxyz")
+        self.assertIsNone(poses.times)
+        self.assert_close(poses.frames - 65530, (0, 3, 6, 9))
+        poses = self.read(f"# Sample rate: 30\n{text}", "skips counts", order="wxyz")
+        self.assert_close(poses.times, (0, 0.1, 0.2, 0.3))
+        self.read(self.log("Paket a b c d", f"{{i}} {WXYZ}"), "taken as seconds", order="wxyz")
+
+    def test_a_spreadsheets_error_starts_a_row_and_not_a_comment(self):
+        for error in ("#DIV/0!", "#NAME?", "#VALUE!", "#WERT!", "#¡DIV/0!"):
+            for separator in (",", ";", "\t", " | "):
+                for at in (0, 5, 11):
+                    rows = list(self.lines(f"{{t}} left {P} {WXYZ}"))
+                    rows[at] = f"{error} {rows[at].partition(' ')[2]}"
+                    text = "\n".join(["time hand x y z qw qx qy qz", *rows, ""])
+                    with self.subTest(rows[at]), self.refused(f"Line {at + 2}: '#.* not a number"):
+                        self.read(text.replace(" ", separator))
+        self.check(self.log("#NOTE! an old run", f"{{t}} {P} {XYZW}"))
+
+
 class SeveralBodies(LogTest):
     def two_hands(self, separator=","):
         """The right hand is far away, and a third body's name starts like the left one's."""
@@ -415,6 +530,25 @@ class SeveralBodies(LogTest):
         right = self.read(self.two_hands(), only_rows="2=right")
         self.assert_close(right.positions, [(50, 0, 0)] * 12)
         self.assertEqual(len(self.read(self.two_hands(), only_rows="all").times), 36)
+
+    def test_every_row_is_read_with_a_warning_that_names_the_bodies(self):
+        poses = self.read(self.two_hands(), r"by column 2 \(hand\).* 2=left or 2=right or 2=left2")
+        self.assertEqual(len(poses.times), 36)
+        toy = "t,id,x,y,z,qw,qx,qy,qz\n" + "{0},1,0,0,0,1,0,0,0\n{0},2,1,0,0,1,0,0,0\n" * 3
+        self.read(toy.format(0), "several bodies")
+
+    def test_one_body_at_rest_is_one_body(self):
+        for place, other in (
+            ("2.000{}", "2.100{}"),
+            ("200{}", "210{}"),
+            ("2.000{}", "quality{}"),
+            ("2.{}00000", "0.{}5"),
+        ):
+            rows = [
+                f"{at / 2},1,1,{place.format(noise)},1,0,0,0,{other.format(noise)}\n"
+                for at, noise in enumerate(self.random.integers(3, size=40))
+            ]
+            self.read("".join([commas(f"{NAMES} marker\n"), *rows]))
 
     def test_only_the_picked_rows_can_be_at_fault_and_they_keep_their_line(self):
         text = self.two_hands().replace("0.25,right,50", "0.25,right,5o")
@@ -508,6 +642,11 @@ class Containers(LogTest):
         self.check(packed)
         with self.refused("gzip file is damaged"):
             self.read(packed[:-20])
+
+    def test_nothing_but_comments_is_refused_before_the_end(self):
+        for line, count in ((b"# remark\n", 200_000), (b"#" * 60_000 + b"\n", 400)):
+            with self.refused("lines hold only comments"):
+                self.read(gzip.compress(line * count + b"\0", 1))
 
     def test_the_colours_of_a_terminal(self):
         self.check(self.log("", f"\x1b[32m{{t}} {P} {XYZW}\x1b[0m"))
