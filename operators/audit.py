@@ -4,9 +4,9 @@ from bpy.types import Context, Event
 from ..panels import listing
 from ..properties import SCOPE_ITEMS, audit_list, settings_of
 from ..properties.audit_state import CLIPS_DESCRIPTION, FRAMES_ITEMS
-from ..scene.auditing import auditing
+from ..scene.auditing import auditing, habits
 from ..scene.context import current_scene
-from ..scene.targets import with_carriers
+from ..scene.targets import named, with_carriers
 from .common import Status, chosen, require
 from .stepping import SteppedOperator, Steps
 
@@ -49,10 +49,14 @@ class QUATERNION_TOOLS_OT_audit(SteppedOperator):
             self.report({"WARNING"}, "Nothing is selected")
             return {"CANCELLED"}
         frames = auditing.scene_frames(scene) if coverage.frame_range else None
-        found = yield from auditing.audit_steps(objects, settings.mirror, frames)
-        listing.show_findings(objects, found, coverage)
-        result = audit_list()
-        reminders = [row.cause for row in result.rows if row.severity == "REMINDER"]
+        found = yield from auditing.audit_steps(objects, settings.mirror, frames, self.clips)
+        reminders = habits.reminders_for(objects)
+        listing.show_findings(objects, found, reminders, coverage)
+        for reminder in reminders:
+            self.report({"INFO"}, str(reminder))
+        # The status bar shows only this last report, so it points to the reminders.
+        named_ones = [f"{named(each.objects)}: {each.label}" for each in reminders]
         is_bad = any(finding.severity != "NOTE" for finding in found)
-        self.report({"WARNING" if is_bad else "INFO"}, ". ".join([result.summary, *reminders]))
+        text = ". ".join([audit_list().summary, *named_ones])
+        self.report({"WARNING" if is_bad else "INFO"}, text)
         return {"FINISHED"}

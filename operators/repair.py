@@ -5,7 +5,7 @@ from ..core import RotationError
 from ..core.words import listed
 from ..panels import listing
 from ..properties import audit_list, settings_of
-from ..scene.auditing import advice, auditing, findings, repairing
+from ..scene.auditing import advice, auditing, findings, habits, repairing
 from ..scene.context import current_scene
 from ..scene.targets import active_target, owner_of, quoted, with_carriers
 from .common import Status, report, reports_errors, require
@@ -57,15 +57,23 @@ class QUATERNION_TOOLS_OT_repair(Operator):
             return rows[properties.row].advice
         if properties.of_active:
             return f"Make it export as it looks here.\n{_WHAT_CHANGES}"
+        if properties.from_list and not listing.is_out_of_date():
+            promises = [f"{row.name}: {row.advice}" for row in rows if row.by_repair_all]
+            return listed(promises, 4, ".\n") or "Nothing is left that is safe to repair unasked"
         what = "Audit again, and repair all that can be repaired safely"
         return f"{what if properties.from_list else cls.__doc__}.\n{_WHAT_CHANGES}.\n{_KEYS}"
 
     @reports_errors
     def execute(self, context: Context) -> Status:
         scene, objects = current_scene(), self._objects(context)
-        coverage = listing.last_coverage() or listing.Coverage(False, True, False)
+        coverage = listing.last_coverage() or listing.Coverage(
+            whole_scene=False, frame_range=True, clips=False
+        )
         frames = sorted({*auditing.scene_frames(scene), scene.frame_float})
-        outcome = repairing.repair(objects, frames, self._only(context, objects))
+        only = self._only(context, objects)
+        outcome = repairing.repair(
+            objects, frames, only, clips=coverage.clips, use_helpers=self.use_helpers
+        )
         # A list from Check Export stays, as an audit could not take its place.
         if listing.last_coverage() or (outcome.done and not listing.has_list()):
             _audit_again(objects, coverage)
@@ -88,16 +96,16 @@ class QUATERNION_TOOLS_OT_repair(Operator):
             raise RotationError(if_none)
         return with_carriers(objects)
 
-    def _only(self, context: Context, objects: list[Object]) -> str:
-        """The key of the one cause to repair, or the empty string for all."""
+    def _only(self, context: Context, objects: list[Object]) -> list[str]:
+        """The key of the one cause to repair, or none for all of them."""
         if self.of_active:
-            return _cause_of_broken_export(context, objects)
+            return [_cause_of_broken_export(context, objects)]
         if self.row >= 0 and not self.cause_key:
             rows = audit_list().rows
             if self.row >= len(rows) or not rows[self.row].cause_key:
                 raise RotationError(f"Row {self.row} of the list has nothing to repair")
             self.cause_key = rows[self.row].cause_key
-        return self.cause_key
+        return [self.cause_key] if self.cause_key else []
 
 
 def _cause_of_broken_export(context: Context, objects: list[Object]) -> str:
@@ -118,5 +126,8 @@ def _audit_again(repaired: list[Object], coverage: listing.Coverage) -> None:
         objects,
         mirror=settings_of(scene).mirror,
         frames=auditing.scene_frames(scene) if coverage.frame_range else None,
+        clips=coverage.clips,
     )
-    listing.show_findings(objects, found, coverage, after_repair=True)
+    listing.show_findings(
+        objects, found, habits.reminders_for(objects), coverage, after_repair=True
+    )

@@ -81,6 +81,7 @@ class QUATERNION_TOOLS_PT_audit(SidebarPanel):
         options.prop(result, "clips", toggle=True)
         buttons = layout.row(align=True)
         buttons.scale_y = 1.25
+        buttons.operator_context = "INVOKE_DEFAULT"  # They then know that the list is in sight.
         if result.progress:
             buttons.progress(factor=result.progress, text="Esc cancels")
         else:

@@ -13,9 +13,9 @@ from ..core.words import counted
 from ..properties import audit_list
 from ..properties.audit_state import AuditRow
 from ..scene import misplacement
-from ..scene.auditing import advice, findings, habits, kinds
+from ..scene.auditing import advice, auditing, findings, habits, kinds
 from ..scene.context import current_scene
-from ..scene.targets import Target, bone_name_of, bone_or_object, named, owner_of, with_carriers
+from ..scene.targets import Target, bone_name_of, bone_or_object, owner_of, with_carriers
 from . import ghost
 from .widgets import length, redraw_viewports
 
@@ -97,6 +97,7 @@ def audited_objects() -> list[Object]:
 def show_findings(
     objects: list[Object],
     found: "list[findings.Finding]",
+    reminders: "list[habits.Reminder]",
     coverage: Coverage,
     *,
     after_repair: bool = False,
@@ -108,14 +109,13 @@ def show_findings(
     _clear()
     for group, hint in zip(groups, advice.advise(groups)):
         _add_group(group, hint)
-    for text in habits.reminders(objects):
-        _add_row(None, name=text, severity="REMINDER", cause=text, is_heading=True)
+    for reminder in reminders:
+        _add_reminder(reminder)
     _add_repaired(repairable)
     _memory.audited_uids = {each.session_uid for each in objects}
     result.covers_scene, result.covers_range, result.covers_clips = coverage
-    place = counted(len(objects), "object") if coverage.whole_scene else named(objects)
-    clips = ", and in every clip" if coverage.clips else ""
-    result.summary = f"{_tally()} in {place} on {_span_in_words(coverage.frame_range)}{clips}"
+    checked = auditing.coverage(objects, _span_in_words(coverage.frame_range), coverage.clips)
+    result.summary = f"{_tally()} in {checked}"
     _finish(is_audit=True, keeps_room=keeps_rows)
 
 
@@ -132,7 +132,7 @@ def show_differences(
         first = len(result.rows)
         for each in group:
             _add_difference(each, objects.get(each.object_name))
-        result.rows[first].is_heading, result.rows[first].others = True, len(group) - 1
+        _fold_from(first)
     result.covers_range = True
     result.summary = f"{_tally()} in {file_label}. Compared {compared}"
     _finish(is_audit=False, keeps_room=False)
@@ -190,29 +190,52 @@ def _add_row(target: Target | None, **fields: object) -> AuditRow:
     return row
 
 
+def _fold_from(first: int) -> AuditRow:
+    """Makes that row the heading of all the rows after it, and returns it."""
+    rows = audit_list().rows
+    rows[first].is_heading, rows[first].others = True, len(rows) - first - 1
+    return rows[first]
+
+
 def _add_group(group: "kinds.Group", hint: "advice.Advice") -> None:
     worst_of: dict[Target, kinds.Fault] = {}
     for fault in group.faults:
         worst_of.setdefault(fault.target, fault)
-    rows = audit_list().rows
-    first = len(rows)
+    first = len(audit_list().rows)
     for target, fault in worst_of.items():
         culprit = fault.instancer or (target if fault.is_own_cause else group.cause.culprit)
-        _add_row(
+        distance = _how_far(fault.distance)
+        row = _add_row(
             fault.instancer or target,
             name=target.name,
             culprit_uid=owner_of(culprit).session_uid,
             culprit_bone_name=bone_name_of(culprit),
             severity=fault.severity,
-            effect=_how_far(fault.distance) or fault.label,
+            effect=distance or fault.label,
             cause=f'"{target.name}": {fault.in_words}',
             advice=hint.text,
             frame=round(fault.frame),
             has_scene_frame=fault.has_scene_frame,
         )
-    heading = rows[first]
-    heading.is_heading, heading.others, heading.cause_key = True, len(worst_of) - 1, group.key
-    heading.can_repair, heading.by_repair_all = hint.can_repair, hint.can_repair
+        if fault.misplacement:
+            row.ghost = ghost.add(target, fault.misplacement, distance, fault.clip)
+    heading = _fold_from(first)
+    heading.cause_key = group.key
+    heading.can_repair, heading.by_repair_all = hint.can_repair, hint.by_repair_all
+
+
+def _add_reminder(reminder: "habits.Reminder") -> None:
+    first = len(audit_list().rows)
+    for each in reminder.objects:
+        _add_row(
+            each,
+            name=each.name,
+            severity="REMINDER",
+            effect=reminder.label,
+            cause=f'"{each.name}": {reminder.cause}',
+            advice=reminder.advice,
+        )
+    _fold_from(first)
 
 
 def _add_difference(difference: ListedDifference, owner: Object | None) -> None:

@@ -10,7 +10,7 @@ from tests.in_window.support import activate, colours, painted, settle, watching
 from tools import stage
 from tools.demo import add_ctrl_p_case, corners, export_error, exported_copy
 
-FIRST_WRENCH = 2  # Above it are the lines of Audit and of the file to check.
+FIRST_WRENCH = -4  # Counted from the last line of buttons, in a list of two rows.
 
 
 def state():

@@ -1,6 +1,7 @@
 import bpy
 
 from tests.blender import BlenderTest, add, add_rig, key, ops, run, select, select_bones
+from tests.exporters import add_cube
 from tests.scene.auditing.scenes import set_range
 
 
@@ -63,18 +64,18 @@ class AuditOperator(BlenderTest):
         self.assertEqual(bpy.context.selected_objects, [parent])
         self.assertEqual(bpy.context.scene.frame_current, 9)
 
-    def test_the_selection_is_named_and_brings_what_moves_it(self):
+    def test_the_selection_brings_what_moves_it(self):
         rig, bone = add_rig("Bone")
-        bone.rotation_quaternion = (2, 0, 0, 0)
+        bone.rotation_quaternion = (0, 0, 0, 0)
         select(add("Lamp"))
-        self.assertIn('Nothing found in "Lamp" on', run(ops.audit, scope="SELECTED"))
+        self.assertIn("Nothing found in 1 object on", run(ops.audit, scope="SELECTED"))
         skin = select(add("Skin", bpy.data.meshes.new("Skin")))
         skin.modifiers.new("Armature", "ARMATURE").object = rig
-        self.assertIn('1 warning in "Skin" and 1 other', run(ops.audit, scope="SELECTED"))
+        self.assertIn("1 warning in 2 objects", run(ops.audit, scope="SELECTED"))
 
     def test_faulty_keys_lead_to_the_worst_bone_and_only_to_a_frame_that_plays_them(self):
         rig, mild, grave = add_rig("Mild", "Grave")
-        for bone, length in ((mild, 1.01), (grave, 1.5)):
+        for bone, length in ((mild, 0.09), (grave, 0.01)):
             key(bone, "rotation_quaternion", {7: (length, 0, 0, 0)})
         result = bpy.context.window_manager.quaternion_tools_audit
         ops.audit()
@@ -109,3 +110,22 @@ class AuditOperator(BlenderTest):
             lambda: bpy.data.objects.remove(rig),
         ):
             self.assertTrue(is_stale_after(change))
+
+    def test_a_spare_clip_is_audited_and_repaired_only_with_clips(self):
+        rig, bone = add_rig("Bone")
+        key(bone, "scale", {1: (1, 1, 1), 9: (1, 1, 0)})
+        rig.animation_data.action.use_fake_user, rig.animation_data.action = True, None
+        bone.scale, bone.rotation_quaternion = (1, 1, 1), (0.8, 0.6, 0, 0)
+        set_range(1, 2)
+        self.assertIn("Nothing found", run(ops.audit))
+        self.assertRegex(run(ops.audit, clips=True), "Warning: 1 .* and 1 clip")
+        ops.repair(from_list=True)
+        self.assertIn("Nothing found", run(ops.audit, clips=True))
+
+    def test_a_reminder_is_a_row_that_selects_its_object_and_is_no_finding(self):
+        key(leader := add("Leader"), "location", {1: 0, 9: 1}, index=0)
+        follower = add_cube("Follower")
+        follower.constraints.new("COPY_LOCATION").target = leader
+        self.assertRegex(run(ops.audit), 'Info: Nothing found.*"Follower"')
+        bpy.context.window_manager.quaternion_tools_audit.active = 0
+        self.assertEqual(bpy.context.selected_objects, [follower])

@@ -1,6 +1,6 @@
 import bpy
 
-from tests.blender import BlenderTest, ops, run, select
+from tests.blender import BlenderTest, curves, key, ops, run, select
 from tests.exporters import add_cube
 from tests.scene.auditing.scenes import ctrl_p, findings, set_range
 
@@ -85,6 +85,25 @@ class RepairOperator(BlenderTest):
         self.assertEqual(list(findings()), ["Flat"])
         with self.fails("finds nothing"):
             ops.repair(of_active=True)
+
+    def test_a_wide_swing_changes_only_by_its_own_button(self):
+        arm = add_cube("Arm", rotation_mode="QUATERNION")
+        key(arm, "rotation_quaternion", {1: (1, 0, 0, 0), 20: (-0.174, 0.985, 0, 0)})
+        set_range(1, 20)
+        ops.audit()
+        self.assertIn("may be meant", run(ops.repair, from_list=True))
+        self.assertLess(curves(arm)[0].evaluate(20), 0)
+        ops.repair(from_list=True, row=0)
+        self.assertGreater(curves(arm)[0].evaluate(20), 0)
+
+    def test_a_helper_empty_spares_the_mesh(self):
+        child = select(ctrl_p()[1])
+        before = child.rotation_euler[:], [each.co[:] for each in child.data.vertices]
+        set_range(1, 2)
+        ops.repair(use_helpers=True)
+        after = child.rotation_euler[:], [each.co[:] for each in child.data.vertices]
+        self.assertEqual((after, child.parent.type), (before, "EMPTY"))
+        self.assertNotIn("error", run(ops.audit))
 
     def test_linked_data_is_left_alone(self):
         select(linked := self.link_from_library(add_cube(scale=(1, 1, 0))))
