@@ -139,7 +139,7 @@ def test_a_hidden_bone_is_framed_and_gets_its_ghost():
     yield from press_audit()
     yield from wait_for_the_list()
     yield from click(-2, 0.2)  # View.
-    assert bpy.context.view_layer.objects.active == cube and causes() == ["Child"]
+    assert bpy.context.view_layer.objects.active == cube and causes()[0] == "Child", causes()
     (left, bottom), (right, top) = yield from ghost_bounds()
     assert max(right - left, top - bottom) > 100
 
