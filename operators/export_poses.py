@@ -125,17 +125,16 @@ class QUATERNION_TOOLS_OT_export_poses(Operator, ExportHelper):
         target, scene, file = _exported_target(context), current_scene(), chosen_file(self.filepath)
         format, views = FORMATS[self.format], None
         pose_files.check_writable(file, self.format)  # Refuse before the slow work, not after it.
-        if format.has_views:
-            views = recording.ViewRecorder(
-                target, scene, file, self.format, photos=self.images == "PHOTOS"
-            )
         axes = exporting.axes_for(target, self.format, self.convention, self.body)
+        if format.has_views:
+            photos = self.images == "PHOTOS"
+            views = recording.ViewRecorder(target, scene, file, axes, photos=photos)
         mirror, record = settings_of(scene).mirror, views.record if views else None
         with progress(context, self._wanted_frames(target, scene)) as frames:
             poses = exporting.sample_poses(target, scene, frames, axes, mirror, record)
-        warnings = pose_files.write_file(
-            file, views.added_to(poses) if views else poses, self.format
-        )
+        if views:
+            poses = views.added_to(poses)
+        warnings = pose_files.write_file(file, poses, self.format)
         count = counted(len(poses.positions), "view" if views else "pose")
         summary = f"Exported {count} of {quoted(target)} as {format.label}, with {axes.label}"
         if views:

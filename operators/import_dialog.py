@@ -20,7 +20,7 @@ _Line = tuple[str, Literal["NONE", "INFO", "ERROR"]]  # A text and its icon.
 
 
 def draw_import(layout: UILayout, operator: ImportProperties, context: Context) -> None:
-    draw_options(layout, operator, "format", "convention", "body", "scale")
+    draw_options(layout, operator, "format", "convention", "body", "invert", "scale")
     draw_options(layout, operator, "object_type", "set_frame_range", "draw_path")
     has_views = _has_views(operator)
     is_camera = operator.object_type == "CAMERA"
@@ -35,7 +35,7 @@ def draw_import(layout: UILayout, operator: ImportProperties, context: Context) 
     column.prop(operator, "only_rows", placeholder="All")
     draw_options(for_logs, operator, "order", "angles", "time_unit")
     # The findings come last, so that no control moves when their height changes.
-    _draw_lines(layout.box().column(align=True), context, _findings(operator))
+    _draw_findings(layout.box(), operator, context)
 
 
 def _has_views(operator: ImportProperties) -> bool:
@@ -44,15 +44,22 @@ def _has_views(operator: ImportProperties) -> bool:
     return is_file(operator.filepath) and preview.is_camera_set(chosen_file(operator.filepath))
 
 
-def _findings(operator: ImportProperties) -> list[_Line]:
+def _draw_findings(layout: UILayout, operator: ImportProperties, context: Context) -> None:
     if not is_file(operator.filepath):
-        return [("Choose a file", "INFO")]
+        layout.label(text="Choose a file", icon="INFO")
+        return
     found = preview.preview_import(options_of(operator), current_scene())
-    return [
+    lines: list[_Line] = [
         *((fact, "NONE") for fact in found.facts),
         *((warning, "ERROR") for warning in found.warnings),
         *((hint, "INFO") for hint in found.hints),
     ]
+    if found.advice:  # The advice goes last, next to its button.
+        text = found.advice.text
+        lines.sort(key=lambda line: line[0] == text)
+    _draw_lines(layout.column(align=True), context, lines)
+    if found.advice and found.advice.axes:
+        layout.prop(operator, "follow_advice", toggle=True)
 
 
 def _draw_lines(layout: UILayout, context: Context, lines: list[_Line]) -> None:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
 from ..core.files.formats import Choices
-from ..scene.trajectories import planning
-from .pose_options import BODY, CONVENTION, FILTER, FORMAT_ITEMS, chosen_file
+from ..scene.context import current_scene
+from ..scene.trajectories import planning, preview
+from .pose_options import BODY, CONVENTION, FILTER, FORMAT_ITEMS, chosen_file, is_file
 
 _DETECT = "AUTO", "Detect", "Work it out from the file, and ask where it does not tell"
 
@@ -84,6 +85,16 @@ class LayoutProperties:
     )
 
 
+def _follow_advice(chosen: "ImportProperties", is_pressed: bool) -> None:
+    if not is_file(chosen.filepath):
+        return
+    advice = preview.preview_import(options_of(chosen), current_scene()).advice
+    if is_pressed and advice and advice.axes:
+        chosen.convention = advice.axes.convention
+        chosen.body = advice.axes.body or "AUTO"
+        chosen.invert = advice.axes.invert
+
+
 class ImportProperties(LayoutProperties):
     if TYPE_CHECKING:  # At run time, this would hide the property that ImportHelper defines.
         filepath: str
@@ -91,6 +102,18 @@ class ImportProperties(LayoutProperties):
     filter_glob: FILTER
     convention: CONVENTION
     body: BODY
+    invert: BoolProperty(
+        name="Invert",
+        description="The file holds the inverse of each pose: the world as seen from the body",
+    )
+    # This is a button. An operator's button could not reach the properties of the open dialog.
+    follow_advice: BoolProperty(
+        name="Use These Axes",
+        description="Set Convention, Body Axes and Invert as advised above",
+        get=lambda _: False,
+        set=_follow_advice,
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
     scale: FloatProperty(
         name="Scale",
         description="Multiplies the positions, on top of any unit that the file states",
@@ -134,7 +157,7 @@ class ImportProperties(LayoutProperties):
 
 
 # These suit one file and not the next, so Blender must not remember them.
-ABOUT_ONE_FILE = (*LayoutProperties.__annotations__, "convention", "body", "scale")
+ABOUT_ONE_FILE = (*LayoutProperties.__annotations__, "convention", "body", "invert", "scale")
 
 
 def options_of(chosen: ImportProperties) -> "planning.ImportOptions":
@@ -154,6 +177,7 @@ def options_of(chosen: ImportProperties) -> "planning.ImportOptions":
         convention=_unless_auto(chosen.convention),
         body=_unless_auto(chosen.body),
         scale=float(f"{chosen.scale:.7g}"),  # Undo the property's float32 rounding.
+        invert=chosen.invert,
         as_camera=chosen.object_type == "CAMERA",
         per_frame=chosen.timing == "FRAMES",
         set_frame_range=chosen.set_frame_range,

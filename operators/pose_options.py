@@ -14,6 +14,9 @@ from ..core.files.formats import FORMATS, POSE_CONVENTIONS
 SUFFIXES = (".txt", ".csv", ".tsv", ".log", ".tum", ".kitti", ".gz", ".bin", ".json")
 FORMAT_ITEMS = [(name, row.label, row.description) for name, row in FORMATS.items()]
 _CONVENTION_ITEMS = [(name, row.label, row.description) for name, row in POSE_CONVENTIONS.items()]
+# A keymap stores an item by its place. Pasting's conventions come first in the table, so move the
+# ones that were added later to the end.
+_CONVENTION_ITEMS.sort(key=lambda item: item[0] == "NED_ENU")
 
 FILTER = StringProperty(default=";".join(f"*{each}" for each in SUFFIXES), options={"HIDDEN"})
 CONVENTION = EnumProperty(

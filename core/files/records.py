@@ -36,6 +36,8 @@ class Poses:
         In a camera set, the name of each view's image.
     intrinsics : sequence
         In a camera set, each view's lens.
+    extras : str
+        The other keys of a NeRF file, as JSON, so that writing one puts them back.
 
     Examples
     --------
@@ -52,6 +54,7 @@ class Poses:
     frames: Floats | None = None
     names: Sequence[str] = ()
     intrinsics: Sequence[Intrinsics] = ()
+    extras: str = ""
 
 
 @dataclass(frozen=True, eq=False)

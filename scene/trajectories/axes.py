@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from ...core import RotationError, euler_from_quaternion
+from ...core import RotationError
 from ...core.checks import Floats
-from ...core.conventions import Z_UP_ANGLES, Convention
+from ...core.conventions import Convention
 from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
+from ...core.files.records import PoseFile
 from ...core.vocabulary import LENGTHS
 
 
@@ -18,13 +19,14 @@ class FileAxes:
     body: str = ""  # The convention of the body's own axes, if that is another.
     length_unit: str = ""  # The unit that the file states, which outranks the convention's.
     scale: float = 1.0
+    invert: bool = False  # The file holds the inverse of what the convention says.
 
     @property
     def label(self) -> str:
-        world = f"{POSE_CONVENTIONS[self.convention].label} axes"
-        if self._body == self.convention:
-            return world
-        return f"{world} for the world and {POSE_CONVENTIONS[self._body].label} for the body"
+        text = f"{POSE_CONVENTIONS[self.convention].label} axes"
+        if self._body != self.convention:
+            text += f" for the world and {POSE_CONVENTIONS[self._body].label} for the body"
+        return f"{text}, inverted" if self.invert else text
 
     @property
     def _fixed(self) -> str:
@@ -39,7 +41,7 @@ class FileAxes:
     def joined(self) -> Convention:
         """One convention of the world's axes, the body's and the lengths."""
         world, body = POSE_CONVENTIONS[self.convention], POSE_CONVENTIONS[self._body]
-        if _is_left_handed(body.world) != _is_left_handed(world.world):
+        if body.is_left_handed != world.is_left_handed:
             raise RotationError(
                 f"{world.label} and {body.label} differ in handedness, so no rotation joins them: "
                 f"choose {'another Convention' if self._fixed else 'other Body Axes'}"
@@ -50,21 +52,12 @@ class FileAxes:
             camera=body.camera,
             local=body.own_axes("OBJECT"),
             bone=body.bone,
-            inverse=POSE_CONVENTIONS[self._fixed or self.convention].inverse,
+            inverse=POSE_CONVENTIONS[self._fixed or self.convention].inverse != self.invert,
             units=units / self.scale,
         )
 
-    def with_own_angles(self, quaternions: Floats) -> Floats:
-        """Reinterprets rotations that were read from roll, pitch and yaw by this tool's rule.
-
-        The reader does not know the convention, so it applies the rule of tools with Z up.
-        """
-        rule = POSE_CONVENTIONS[self.convention].angles
-        if rule == Z_UP_ANGLES:
-            return quaternions
-        return rule.quaternion(euler_from_quaternion(quaternions))
-
-
-def _is_left_handed(axes: str) -> bool:
-    is_cyclic = axes.replace("-", "").replace(" ", "") in "XYZXY"
-    return is_cyclic == bool(axes.count("-") % 2)
+    def to_blender(self, file: PoseFile, *, camera: bool) -> tuple[Floats, Floats]:
+        """The file's positions and quaternions in Blender's axes and lengths."""
+        joined = self.joined()
+        quaternions = file.quaternions_by(joined.angles)
+        return joined.poses_to_blender(file.poses.positions, quaternions, camera)

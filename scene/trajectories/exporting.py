@@ -84,13 +84,13 @@ def usual_convention(format: Format, origin: Origin | None) -> str:
 
 
 def axes_for(target: Target, format: Format, convention: str, body: str) -> FileAxes:
-    """A path that goes out in the format and convention that it came in gets its lengths back."""
+    """A path that goes out as it came in gets back the file's lengths, and its inversion."""
     origin = stored_origin(owner_of(target))
     if convention == "AUTO":
         convention = usual_convention(format, origin)
     body = "" if body == "AUTO" else body
     if origin and (origin.format, origin.convention) == (format, convention):
-        return FileAxes(format, convention, body, origin.length_unit, origin.scale)
+        return FileAxes(format, convention, body, origin.length_unit, origin.scale, origin.invert)
     return FileAxes(format, convention, body)
 
 

@@ -14,7 +14,9 @@ from ...core.files.formats import FORMATS, POSE_CONVENTIONS, Format
 from ...core.vocabulary import LENGTHS
 
 PROPERTY = "quaternion_tools_poses"
-_VERSION = 2
+# Version 3 adds `invert`. Only an inverted path is stored as that, so that release 1.1 can still
+# export any other, and refuses the one that it would write the wrong way round.
+_VERSIONS = (1, 2, 3)
 _DIMENSIONS = {"frame": 0, "time": 0, "frame_rate": 0, "scale": 0, "position": 1, "times": 1}
 
 
@@ -32,7 +34,8 @@ class Origin:
     body: str = ""
     length_unit: str = ""
     scale: float = 1.0
-    version: int = _VERSION
+    invert: bool = False
+    version: int = 2
 
     def times_at(self, frames: Floats) -> Floats:
         """The file's times at these frames. Beyond the stored times, the frame rate counts."""
@@ -44,7 +47,10 @@ class Origin:
         return known + (steps - inside) / self.frame_rate
 
     def store(self, owner: Object) -> None:
-        owner[PROPERTY] = vars(self)
+        values = vars(self) | {"version": 3 if self.invert else 2}
+        if not self.invert:
+            del values["invert"]
+        owner[PROPERTY] = values
 
 
 def stored_fields(owner: Object, name: str) -> dict[str, Any] | None:
@@ -83,9 +89,12 @@ def frame_rate(scene: Scene) -> float:
 def _checked(values: dict[str, Any]) -> Origin:
     """Checks every field, because users can edit a custom property."""
     known = {each.name for each in fields(Origin)}
-    needed = known if values.get("version") != 1 else {"frame", "time", "frame_rate"}
-    if values.get("version") not in (1, _VERSION) or not needed <= set(values) <= known:
-        raise RotationError(f"It does not have the fields of version 1 or {_VERSION}")
+    version = values.get("version")
+    if version != 3:
+        known.remove("invert")
+    needed = {"frame", "time", "frame_rate"} if version == 1 else known
+    if version not in _VERSIONS or not needed <= set(values) <= known:
+        raise RotationError("It does not have the fields of version 1, 2 or 3")
     origin = Origin(**values)
     for name, choices in (
         ("format", FORMATS),
@@ -102,4 +111,6 @@ def _checked(values: dict[str, Any]) -> Origin:
     as_vectors(origin.position, 3, "position")
     if min(origin.frame_rate, origin.scale) <= 0:
         raise RotationError("The frame_rate and the scale must be above zero")
+    if origin.invert not in (False, True):
+        raise RotationError("The field invert must be true or false")
     return origin

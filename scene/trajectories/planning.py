@@ -10,13 +10,15 @@ from bpy.types import Scene
 
 from ...core import Poses, RotationError, make_continuous
 from ...core.checks import Floats, Ints
-from ...core.files.formats import Choices
+from ...core.files.formats import FORMATS, Choices
 from ...core.files.records import Limits, PoseFile
 from ...core.keys.sampling import as_frames, keyable
 from ...core.words import counted
+from .advice import AxesAdvice, advise
 from .axes import FileAxes
 from .cameras.importing import CameraSet
 from .origin import Origin, frame_rate, stored_origins
+from .stance import Stance, stance_of
 
 LAST_FRAME = 1_048_574  # Blender has no later frame.
 
@@ -36,6 +38,7 @@ class ImportOptions:
     convention: str  # Empty for the axes that the file implies.
     body: str  # Empty for those that go with the convention.
     scale: float
+    invert: bool
     as_camera: bool
     per_frame: bool  # One pose a frame, whatever the timestamps say.
     set_frame_range: bool
@@ -57,14 +60,18 @@ class ImportPlan(NamedTuple):
     options: ImportOptions
     reading: PoseFile
     axes: FileAxes
+    is_assumed: bool  # Neither the file nor the user has named the world's axes.
     keys: PathKeys
     camera_set: CameraSet | None
+    stance: Stance | None  # An empty has none.
+    advice: AxesAdvice | None
 
     @property
     def warnings(self) -> list[str]:
         losses = ["; ".join(self.keys.losses)] if self.keys.losses else []
         of_views = self.camera_set.warnings if self.camera_set else []
-        return self.reading.warnings + losses + of_views
+        of_axes = [self.advice.text] if self.advice and self.advice.is_warning else []
+        return self.reading.warnings + of_axes + losses + of_views
 
 
 def limits_in(scene: Scene, *, per_frame: bool) -> Limits:
@@ -80,27 +87,37 @@ def plan_import(options: ImportOptions, reading: PoseFile, scene: Scene) -> Impo
         poses.format or "CSV",
         options.convention or poses.convention,
         options.body,
-        poses.length_unit,
+        "cm" if has_mislabelled_lengths(options, poses) else poses.length_unit,
         options.scale,
+        options.invert,
     )
     keys = _plan_keys(options, reading, axes, scene)
     camera_set = _camera_set(options.file, poses) if poses.names and options.as_camera else None
-    return ImportPlan(options, reading, axes, keys, camera_set)
+    is_assumed = not (options.convention or reading.names_its_axes)
+    stance = stance_of(reading, axes) if options.as_camera else None
+    advice = advise(reading, axes, stance, is_assumed=is_assumed)
+    return ImportPlan(options, reading, axes, is_assumed, keys, camera_set, stance, advice)
+
+
+def has_mislabelled_lengths(options: ImportOptions, poses: Poses) -> bool:
+    """Releases 1.0 and 1.1 wrote EuRoC's header, which says metres, over Unreal's centimetres.
+
+    A Scale of 0.01 means that the user has allowed for that already.
+    """
+    is_as_written = (poses.format, poses.convention, poses.length_unit) == ("EUROC", "ROS", "m")
+    return is_as_written and options.convention == "UNREAL" and options.scale != 0.01
 
 
 def _plan_keys(options: ImportOptions, reading: PoseFile, axes: FileAxes, scene: Scene) -> PathKeys:
-    poses, per_frame, losses = reading.poses, options.per_frame, list[str]()
+    poses, losses = reading.poses, list[str]()
+    per_frame = options.per_frame or FORMATS[axes.format].has_views
     times = _times(poses, scene, per_frame)
     rows, frames = _key_frames(times, len(poses.positions), scene, per_frame, losses)
 
-    quaternions = poses.quaternions[rows]
-    if reading.layout and reading.layout.angles in ("degrees", "radians"):
-        quaternions = axes.with_own_angles(quaternions)
     if not np.abs(poses.positions).max() * axes.scale < 1e30:
         raise RotationError("The positions are too large for Blender")
-    positions, quaternions = axes.joined().poses_to_blender(
-        poses.positions[rows], quaternions, options.as_camera
-    )
+    positions, quaternions = axes.to_blender(reading, camera=options.as_camera)
+    positions, quaternions = positions[rows], quaternions[rows]
     offset = _offset(positions, scene)
     locations = positions - offset
     if (slip := np.abs(locations.astype(np.float32) - locations).max()) > _PRECISION:

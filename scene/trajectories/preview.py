@@ -14,6 +14,7 @@ from ...core.files.formats import Choices
 from ...core.files.poses import read_file
 from ...core.files.records import Limits, PoseFile
 from . import summary
+from .advice import AxesAdvice
 from .planning import ImportOptions, plan_import
 
 
@@ -21,6 +22,7 @@ class Preview(NamedTuple):
     facts: list[str]
     warnings: list[str]  # If the file would be refused, the one warning says why.
     hints: list[str]
+    advice: AxesAdvice | None = None  # Its text is among the warnings or the hints too.
 
 
 def preview_import(options: ImportOptions, scene: Scene) -> Preview:
@@ -28,7 +30,7 @@ def preview_import(options: ImportOptions, scene: Scene) -> Preview:
         plan = plan_import(options, _start_of_file(options), scene)
     except RotationError as error:
         return Preview([], [str(error)], [])
-    return Preview(summary.facts(plan), plan.warnings, summary.hints(plan))
+    return Preview(summary.facts(plan), plan.warnings, summary.hints(plan), plan.advice)
 
 
 def is_camera_set(file: Path) -> bool:

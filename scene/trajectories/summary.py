@@ -2,30 +2,28 @@
 
 import numpy as np
 
-from ...core import matrix_from_quaternion
 from ...core.files.formats import FORMATS
 from ...core.files.logs.layout import LogLayout, columns_text
 from ...core.vocabulary import Columns
 from ...core.words import counted
-from .planning import ImportPlan
+from .planning import ImportPlan, has_mislabelled_lengths
+from .stance import Stance
 
-_UPRIGHT = (
-    "It starts at the identity, so its world is probably the first camera's: "
-    "the Convention KITTI stands it upright"
+_NORTH = {
+    "NED": "North is along +X; the Convention NED (North Along Y) puts it where ROS has it",
+    "NED_ENU": "North is along +Y",
+}
+_CENTIMETRES = (
+    "The header says metres, but earlier versions wrote it over Unreal's centimetres. "
+    "If they are metres, set Scale to 100"
 )
-_UNTOLD = (
-    "The file does not name its axes: if the camera looks backwards, try the Convention OpenCV"
-)
-# Where the top of a camera points in a world that is not Z up, and the convention of that world.
-_UP_AXES = {"-Y": ((0, -1, 0), "KITTI"), "+Y": ((0, 1, 0), "glTF")}
-_MOSTLY = 0.7  # A cosine.
 
 
 def report_text(plan: ImportPlan) -> str:
     reading, offset = plan.reading, plan.keys.origin.position
     parts = [
         f"Imported {_counted(plan)} as {FORMATS[plan.axes.format].label}",
-        f"with {plan.axes.label}",
+        f"with {_axes(plan)}",
     ]
     if not reading.poses.names:
         parts.append(_duration(plan))
@@ -45,36 +43,53 @@ def facts(plan: ImportPlan) -> list[str]:
     sizes = np.ptp(plan.keys.locations, axis=0)
     extent = " × ".join(f"{each:,.{2 if each < 100 else 0}f}" for each in sizes)
     return [
-        f"{FORMATS[plan.axes.format].label}, with {plan.axes.label}",
+        f"{FORMATS[plan.axes.format].label}, with {_axes(plan)}",
         *(_layout_lines(reading.layout) if reading.layout else ()),
         f"{count if reading.is_complete else f'The first {count}'} {span}",
         f"Extent {extent} m",
         *(plan.camera_set.facts() if plan.camera_set else ()),
+        *([_result(plan.stance, is_path=not names)] if plan.stance else ()),
     ]
 
 
 def hints(plan: ImportPlan) -> list[str]:
-    """Advice on the axes, for a user who has not chosen them."""
-    poses, layout, camera = plan.reading.poses, plan.reading.layout, plan.options.as_camera
-    if plan.options.convention:
-        return []
-    if poses.names:
-        return _lying_down(plan) if camera else []
-    first = np.abs([*poses.positions[0], *poses.quaternions[0, 1:]])
-    if poses.format == "TUM" and first.max() < 1e-4:
-        return [_UPRIGHT]
-    is_bare_matrix = layout and layout.form == "matrix" and poses.format == "CSV"
-    return [_UNTOLD] if camera and is_bare_matrix else []
+    """Remarks for the dialog and the report alike, on what may well be right."""
+    found = []
+    if north := _NORTH.get(plan.axes.convention):
+        found.append(north)
+    if has_mislabelled_lengths(plan.options, plan.reading.poses):
+        found.append(_CENTIMETRES)
+    if rate := _other_frame_rate(plan):
+        found.append(f"The views are meant for {rate:.4g} frames a second, unlike the scene")
+    if plan.advice and not plan.advice.is_warning:
+        found.append(plan.advice.text)
+    return found
 
 
-def _lying_down(plan: ImportPlan) -> list[str]:
-    """Photos are mostly taken upright, unless they look straight down."""
-    _, top, back = matrix_from_quaternion(plan.keys.quaternions).mean(axis=0).T
-    return [
-        f"Its up is probably {name}: the Convention {convention} stands it upright"
-        for name, (axis, convention) in _UP_AXES.items()
-        if top @ axis > _MOSTLY > back[2]
-    ]
+def _other_frame_rate(plan: ImportPlan) -> float | None:
+    """A camera set has one view a frame, even if it is a video with a rate of its own."""
+    poses = plan.reading.poses
+    if not poses.names or poses.times is None or len(poses.times) < 2:
+        return None
+    rate = 1 / (poses.times[1] - poses.times[0])
+    return rate if abs(rate - plan.keys.origin.frame_rate) > 0.01 else None
+
+
+def _axes(plan: ImportPlan) -> str:
+    if not plan.is_assumed:
+        return plan.axes.label
+    # A camera set's format fixes everything but the way up.
+    return f"{plan.axes.label} ({'Z up is assumed' if plan.reading.poses.names else 'assumed'})"
+
+
+def _result(stance: Stance, *, is_path: bool) -> str:
+    """The views of a camera set are in no order, so where they look says nothing of a path."""
+    text = f"The camera {stance.posture}"
+    if stance.forward is None or not is_path:
+        return text
+    if abs(stance.forward) < 0.5:
+        return f"{text}, facing away from its path"
+    return f"{text}, facing {'along' if stance.forward > 0 else 'back along'} its path"
 
 
 def _counted(plan: ImportPlan) -> str:

@@ -1,6 +1,7 @@
-"""Reads transforms.json in its three dialects and Gaussian splatting's cameras.json.
+"""Reads and writes the JSON files of NeRF and Gaussian splatting.
 
-Writes a transforms.json that all three take.
+transforms.json is read in its three dialects, and written so that all three take it. Gaussian
+splatting's cameras.json and Nerfstudio's camera_path.json are only read.
 """
 
 import json
@@ -16,14 +17,18 @@ from ...checks import Floats, RotationError
 from ...matrix import matrix_from_quaternion
 from ..access import printable
 from ..logs.layout import OFF_UNIT
-from . import nerf_lenses
+from . import nerf_extras, nerf_lenses
 from .distortion import without_distortion
 from .intrinsics import Intrinsics, Projection, as_intrinsics
 from .nerf_lenses import JsonObject, number
 from .photos import find_photos, is_file, photo_size
-from .views import Views, check_count, located, reading
+from .views import MOST_VIEWS, Views, check_count, located, reading
 
 _MOST_BYTES = 256 * 1024**2
+# Parsing takes some 60 bytes for each list or object, however short its text. A view has six.
+_MOST_BRACKETS = 10 * MOST_VIEWS
+_CAMERA_KEYS = ('"frames"', '"file_path"', '"img_name"', '"camera_path"')
+_NO_CAMERAS = 'it has no list of "frames", nor is it a list of cameras'
 _SYNTHETIC_SIZE = (800, 800)  # The photos of NeRF's synthetic scenes, whose files give no size.
 _NERFSTUDIO_KEYS = {"camera_model", "applied_transform", "ply_file_path"}
 # Matches what people leave in JSON that they edit: a comment, or a comma after the last item.
@@ -34,19 +39,16 @@ _STRAYS = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|//.*|,(?=\s*+[\]}])')
 def read(path: Path) -> Views:
     with reading(path), path.open("rb") as stream:
         content = _parsed(stream.read(_MOST_BYTES + 1))
-        frames = content.get("frames") if isinstance(content, dict) else content
-        if not (isinstance(frames, list) and frames and all(type(each) is dict for each in frames)):
-            raise RotationError('it has no list of "frames", nor is it a list of cameras')
-        check_count(len(frames))
-        if isinstance(content, dict):
-            return _transforms(path, content, frames)
-        return _splatting(frames)
+        if not isinstance(content, dict):
+            return _splatting(_cameras_in(content))
+        if "camera_path" in content and "frames" not in content:
+            return _camera_path(content, _cameras_in(content["camera_path"]))
+        return _transforms(path, content, _cameras_in(content.get("frames")))
 
 
 def texts(path: Path, views: Views) -> dict[Path, str]:
     """The text of the one file. What it cannot hold is added to `views.warnings`."""
-    is_fisheye = all(nerf_lenses.can_hold(lens, "FISHEYE") for lens in views.intrinsics)
-    projection: Projection = "FISHEYE" if is_fisheye else "PERSPECTIVE"
+    projection = nerf_lenses.projection_for(views.intrinsics)
     lenses = without_distortion(views, lambda lens: not nerf_lenses.can_hold(lens, projection))
     matrices = np.tile(np.eye(4), (len(lenses), 1, 1))
     matrices[:, :3, :3] = matrix_from_quaternion(views.quaternions)
@@ -55,11 +57,15 @@ def texts(path: Path, views: Views) -> dict[Path, str]:
         {"file_path": name, "transform_matrix": matrix}
         for name, matrix in zip(_file_paths(path, views.names), matrices.tolist())
     ]
-    content: JsonObject = {"camera_model": "OPENCV_FISHEYE" if is_fisheye else "OPENCV"}
+    content: JsonObject = {"camera_model": nerf_lenses.CAMERA_MODELS[projection]}
     # The dialects disagree on whether the file's key or the frame's wins, so only one has it.
     for keys, lens in zip([content] if len(set(lenses)) == 1 else frames, lenses):
-        keys |= nerf_lenses.keys_of(lens) | ({"is_fisheye": True} if is_fisheye else {})
-    return {path: json.dumps(content | {"frames": frames}, indent=2) + "\n"}
+        keys |= nerf_lenses.keys_of(lens, projection)
+    try:
+        nerf_extras.put_back(views.extras, content, frames, views.names)
+        return {path: json.dumps(content | {"frames": frames}, indent=2) + "\n"}
+    except (AttributeError, TypeError, ValueError, RecursionError):
+        raise RotationError("The keys that were kept from the imported file are damaged") from None
 
 
 def _file_paths(path: Path, names: list[str]) -> list[str]:
@@ -72,6 +78,11 @@ def _parsed(data: bytes) -> object:
     if len(data) > _MOST_BYTES:
         raise RotationError(f"it is over the limit of {_MOST_BYTES // 1024**2} MB")
     text = data.decode(json.detect_encoding(data), "replace")
+    # Two quick checks spare a long file the parsing, which can take gigabytes.
+    if len(text) > 1_000_000 and not any(key in text for key in _CAMERA_KEYS):
+        raise RotationError(_NO_CAMERAS)
+    if text.count("[") + text.count("{") > _MOST_BRACKETS:
+        raise RotationError(f"it is over the limit of {_MOST_BRACKETS:,} lists and objects")
     try:
         with suppress(json.JSONDecodeError):
             return json.loads(text, strict=False)
@@ -80,6 +91,15 @@ def _parsed(data: bytes) -> object:
         raise RotationError(f"the JSON is cut short or damaged. {error}") from None
     except (ValueError, RecursionError):
         raise RotationError("the JSON is damaged") from None
+    except MemoryError:
+        raise RotationError("there is not enough memory for it") from None
+
+
+def _cameras_in(items: object) -> list[JsonObject]:
+    if not (isinstance(items, list) and items and all(type(each) is dict for each in items)):
+        raise RotationError(_NO_CAMERAS)
+    check_count(len(items))
+    return items
 
 
 def _transforms(path: Path, content: JsonObject, frames: list[JsonObject]) -> Views:
@@ -99,7 +119,8 @@ def _transforms(path: Path, content: JsonObject, frames: list[JsonObject]) -> Vi
         with located(f'"{name}"'):
             matrices.append(_array(frame, "transform_matrix", (4, 4), (3, 4)))
             lenses.append(nerf_lenses.lens_from(keys, size))
-    return _views(names, lenses, matrices, warnings)
+    extras = nerf_extras.collect(shared, frames, names)
+    return _views(names, lenses, matrices, warnings)._replace(extras=extras)
 
 
 def _sizes(
@@ -119,7 +140,27 @@ def _sizes(
     return [size or usual for size in sizes]
 
 
+def _camera_path(content: JsonObject, cameras: list[JsonObject]) -> Views:
+    """The frames of a video that was laid out in Nerfstudio's viewer. They have no photos."""
+    size = number(content, "render_width"), number(content, "render_height")
+    kind = str(content.get("camera_type", "perspective")).upper()
+    model = {"camera_model": "PINHOLE" if kind == "PERSPECTIVE" else kind}
+    lenses, matrices = [], []
+    for place, camera in enumerate(cameras, 1):
+        with located(f"view {place:,}"):
+            matrices.append(_array(camera, "camera_to_world", (4, 4), (16,)).reshape(4, 4))
+            lenses.append(nerf_lenses.lens_from(model | {"y_fov": number(camera, "fov")}, size))
+    names = [f"{place:05}.jpg" for place in range(len(cameras))]  # As Nerfstudio renders them.
+    rate = number(content, "fps", 0)
+    return _views(names, lenses, matrices, [])._replace(frame_rate=rate if 0 < rate < 1e6 else None)
+
+
 def _splatting(cameras: list[JsonObject]) -> Views:
+    if "transform" in cameras[0] and "img_name" not in cameras[0]:
+        raise RotationError(
+            "it is Nerfstudio's exported list of cameras, which holds no lens. "
+            "Import the data set's transforms.json"
+        )
     names, lenses, matrices = _names(cameras, "img_name"), [], []
     for name, camera in zip(names, cameras):
         with located(f'"{name}"'):

@@ -11,7 +11,12 @@ JsonObject = dict[str, object]
 _TERMS = ("k1", "k2", "k3", "k4", "p1", "p2")  # Also the order of distortion_params.
 _FOCAL_KEYS = ("x_fov", "y_fov", "fl_x", "fl_y", "camera_angle_x", "camera_angle_y")
 _LENS_KEYS = (*_FOCAL_KEYS, "w", "h", "cx", "cy", "distortion_params", *_TERMS)
-_PROJECTIONS: tuple[Projection, ...] = ("PERSPECTIVE", "FISHEYE", "EQUIRECTANGULAR")
+# The projections that the format can hold, and Nerfstudio's name for each.
+CAMERA_MODELS: dict[Projection, str] = {
+    "FISHEYE": "OPENCV_FISHEYE",
+    "EQUIRECTANGULAR": "EQUIRECTANGULAR",
+    "PERSPECTIVE": "OPENCV",
+}
 # The keys with which instant-ngp switches to another projection.
 _FLAGS = {
     "is_fisheye": "FISHEYE",
@@ -50,23 +55,40 @@ def lens_from(keys: JsonObject, size: tuple[float, float]) -> Intrinsics:
     return with_terms(as_intrinsics((width, height, *focal, *centre)), projection, terms)
 
 
-def keys_of(lens: Intrinsics) -> JsonObject:
+def is_lens_key(key: str) -> bool:
+    return key in _LENS_KEYS or key in _FLAGS or key == "camera_model"
+
+
+def keys_of(lens: Intrinsics, projection: Projection) -> JsonObject:
     """The lens in the keys of all three dialects, so that each tool finds its own."""
-    keys: JsonObject = {
-        "w": lens.width,
-        "h": lens.height,
+    width, height = lens.width, lens.height
+    keys: JsonObject = {"w": width, "h": height, "cx": lens.cx, "cy": lens.cy}
+    if projection == "EQUIRECTANGULAR":
+        # Nerfstudio's focal length for a panorama is the number of pixels in half a turn.
+        return keys | {"fl_x": width / 2, "fl_y": height, "latlong": True}
+    keys |= {
         "fl_x": lens.fx,
         "fl_y": lens.fy,
-        "cx": lens.cx,
-        "cy": lens.cy,
-        "camera_angle_x": 2 * math.atan(lens.width / 2 / lens.fx),
-        "camera_angle_y": 2 * math.atan(lens.height / 2 / lens.fy),
+        "camera_angle_x": 2 * math.atan(width / 2 / lens.fx),
+        "camera_angle_y": 2 * math.atan(height / 2 / lens.fy),
     }
+    # instant-ngp reads k3 and k4 into the places of p1 and p2, and then p1 and p2 over them.
+    # So a fisheye must have no p1 and p2, and any other distortion must have both.
+    if projection == "FISHEYE":
+        keys["is_fisheye"] = True
+    elif lens.terms:
+        keys |= dict.fromkeys(("k1", "k2", "p1", "p2"), 0.0)
     return keys | lens.terms
 
 
 def can_hold(lens: Intrinsics, projection: Projection) -> bool:
     return MODELS[lens.model].projection == projection and set(lens.terms) <= set(_TERMS)
+
+
+def projection_for(lenses: list[Intrinsics]) -> Projection:
+    """A file has one projection. Lenses of several kinds are all written as perspective ones."""
+    shared = (each for each in CAMERA_MODELS if all(can_hold(lens, each) for lens in lenses))
+    return next(shared, "PERSPECTIVE")
 
 
 def number(keys: JsonObject, name: str, default: float | None = None) -> float:
@@ -96,6 +118,6 @@ def _projection(keys: JsonObject) -> Projection:
     model = str(keys.get("camera_model") or "PINHOLE").strip().upper()
     named = MODELS[model].projection if model in MODELS else model[:40]
     projection = next((each for flag, each in _FLAGS.items() if keys.get(flag)), named)
-    if projection not in _PROJECTIONS:
+    if projection not in CAMERA_MODELS:
         raise RotationError(f"the camera model {projection} is not supported")
     return projection

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ...checks import RotationError, as_unit_quaternions, as_vectors
 from ..access import FilePath, file_errors, replace_together
 from ..formats import Choices, Format
@@ -43,10 +45,13 @@ def _read(path: Path, format: Format, read: Callable[[Path], Views]) -> PoseFile
     views = read(path)
     with reading(path):
         _check_names(views.names)
-    names, lenses, positions, quaternions, warnings = in_name_order(views)
+    names, lenses, positions, quaternions, warnings, extras, rate = in_name_order(views)
     if garbled := next((name for name in names if "\ufffd" in name), None):
         warnings.append(f'Names such as "{garbled}" are not UTF-8, and have lost letters')
-    poses = Poses(None, positions, quaternions, format, names=names, intrinsics=lenses)
+    times = np.arange(len(names)) / rate if rate else None
+    poses = Poses(
+        times, positions, quaternions, format, names=names, intrinsics=lenses, extras=extras
+    )
     return PoseFile(poses, warnings=warnings)
 
 
@@ -70,7 +75,8 @@ def _checked(poses: Poses) -> Views:
         raise RotationError("A camera set needs names and intrinsics, one of each for every pose")
     with located("Cannot write these poses"):
         _check_names(names)
-        return Views(names, list(map(as_intrinsics, lenses)), positions, quaternions, [])
+        lenses = list(map(as_intrinsics, lenses))
+    return Views(names, lenses, positions, quaternions, [], poses.extras)
 
 
 def _check_names(names: Sequence[str]) -> None:

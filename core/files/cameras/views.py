@@ -14,23 +14,24 @@ MOST_VIEWS = 1_000_000
 
 
 class Views(NamedTuple):
-    """One item a view in each field. The poses are in the file's own convention."""
+    """The first four fields have one item a view. The poses are in the file's own convention."""
 
     names: list[str]
     intrinsics: list[Intrinsics]
     positions: Floats
     quaternions: Floats
     warnings: list[str]
+    extras: str = ""  # As in `Poses`.
+    frame_rate: float | None = None  # Only a path for a video has one.
 
 
 def in_name_order(views: Views) -> Views:
     order = sorted(range(len(views.names)), key=lambda index: _name_key(views.names[index]))
-    return Views(
-        [views.names[index] for index in order],
-        [views.intrinsics[index] for index in order],
-        views.positions[order],
-        views.quaternions[order],
-        views.warnings,
+    return views._replace(
+        names=[views.names[index] for index in order],
+        intrinsics=[views.intrinsics[index] for index in order],
+        positions=views.positions[order],
+        quaternions=views.quaternions[order],
     )
 
 

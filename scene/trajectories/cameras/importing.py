@@ -24,6 +24,7 @@ class CameraSet:
     def __init__(self, file: Path, poses: Poses) -> None:
         self.name = _set_name(file, poses.format)
         self.names, self.lenses = poses.names, poses.intrinsics
+        self.extras = poses.extras
         self.output = common_output(self.lenses)
         self.photos = find_photos(file, self.names)
         self.sequences, faults = backgrounds.plan(self.photos, self.lenses)
@@ -52,7 +53,8 @@ class CameraSet:
         for name, values in camera_settings(self.lenses).items():
             set_or_hold(data, name, frames, values)
         extensions = map(_added_extension, self.names, self.photos)
-        store_views(camera, frames, list(map(StoredView, self.names, self.lenses, extensions)))
+        views = list(map(StoredView, self.names, self.lenses, extensions))
+        store_views(camera, frames, views, self.extras)
         backgrounds.add(data, frames, self.sequences, self.output)
 
     def set_up(self, scene: Scene, camera: Object, frames: Floats) -> list[str]:

@@ -14,14 +14,15 @@ from ....core.checks import Floats
 from ....core.files.access import printable
 from ....core.files.cameras.distortion import pixels
 from ....core.files.cameras.intrinsics import Intrinsics
-from ....core.files.formats import Format
+from ....core.files.cameras.nerf_extras import without_world_keys
 from ....core.words import counted, listed
 from ...matrices import as_array, is_evaluated, matrix_in
 from ...targets import Target, quoted
+from ..axes import FileAxes
 from ..exporting import scene_frames
-from ..origin import stored_fields
+from ..origin import stored_fields, stored_origin
 from .lens import Output, camera_data, common_output, intrinsics_of, is_camera, rendered_intrinsics
-from .stored_views import PROPERTY, StoredView, stored_views
+from .stored_views import PROPERTY, StoredView, stored_extras, stored_views
 
 _FRAME_DECIMALS = 3  # Frames that agree to this many decimals count as the same.
 
@@ -30,7 +31,7 @@ class ViewRecorder:
     """Gathers the views of an export. Call `record` on each frame, once the scene is at it."""
 
     def __init__(
-        self, camera: Target, scene: Scene, file: Path, format: Format, *, photos: bool
+        self, camera: Target, scene: Scene, file: Path, axes: FileAxes, *, photos: bool
     ) -> None:
         """With `photos`, an imported view keeps its photo's name and lens."""
         if not isinstance(camera, Object) or not is_camera(camera):
@@ -38,12 +39,13 @@ class ViewRecorder:
         self._data = camera_data(camera)
         if self._data.animation_data and not is_evaluated(camera):
             raise RotationError(f"{quoted(camera)} is disabled in viewports: enable it to export")
-        self._camera, self._scene, self._file, self._format = camera, scene, file, format
+        self._camera, self._scene, self._file, self._format = camera, scene, file, axes.format
         self._names: list[str] = []
         self._lenses: list[Intrinsics] = []
         self._matrices: dict[float, Floats] = {}
         self._rendered = 0
         self.warnings: list[str] = []
+        self._extras = self._extras_in(axes) if axes.format == "NERF" else ""
         self._has_photos = photos and stored_fields(camera, PROPERTY) is not None
         self._stored = self._views_by_frame() if self._has_photos else {}
         self._percentage = self._photo_percentage() if self._stored else 100
@@ -71,7 +73,7 @@ class ViewRecorder:
             )
         if self._rendered and self._scene.render.is_movie_format:
             self.warnings.append("The output is a video, so its frames are named as in 0001.png")
-        return replace(poses, names=self._names, intrinsics=self._lenses)
+        return replace(poses, names=self._names, intrinsics=self._lenses, extras=self._extras)
 
     def summary(self) -> str:
         sizes = dict.fromkeys(f"{lens.width}x{lens.height}" for lens in self._lenses)
@@ -80,6 +82,16 @@ class ViewRecorder:
         if (shift := np.hypot.reduce(shifts, axis=1).max()) > 0.5:
             text += f". Gaussian splatting will ignore the shift, of up to {pixels(shift)}"
         return text
+
+    def _extras_in(self, axes: FileAxes) -> str:
+        """The imported file's other keys, less any that do not hold in these axes."""
+        extras, origin = stored_extras(self._camera), stored_origin(self._camera)
+        if origin and (origin.format, origin.convention) == (axes.format, axes.convention):
+            return extras
+        extras, dropped = without_world_keys(extras)
+        if dropped:
+            self.warnings.append(f"Left out {listed(dropped)}, as the axes are not the file's own")
+        return extras
 
     def _views_by_frame(self) -> dict[float, StoredView]:
         if not (views := stored_views(self._camera)):

@@ -1,5 +1,7 @@
 """What an imported camera set keeps on its object: each view's name, and its true lens."""
 
+import json
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +28,7 @@ class StoredView(NamedTuple):
     extension: str  # What the photo's file name adds to `name`.
 
 
-def store_views(owner: Object, frames: Floats, views: list[StoredView]) -> None:
+def store_views(owner: Object, frames: Floats, views: list[StoredView], extras: str) -> None:
     lenses = dict.fromkeys(view.lens for view in views)
     places = {lens: place for place, lens in enumerate(lenses)}
     owner[PROPERTY] = {
@@ -35,6 +37,7 @@ def store_views(owner: Object, frames: Floats, views: list[StoredView]) -> None:
         "extension": max(view.extension for view in views),
         "lenses": [lens._asdict() for lens in lenses],
         "lens_of_view": [places[view.lens] for view in views],
+        "extras": extras,
     }
     owner[PLACE] = 0
     hold(owner, f'["{PLACE}"]', frames, np.arange(len(views)), "Object Transforms")
@@ -57,7 +60,20 @@ def stored_views(owner: Object) -> dict[float, StoredView]:
             return {time: views[place] for time, place in read_points(curve).tolist()}
     except (AttributeError, LookupError, TypeError, ValueError):
         pass
-    raise RotationError(
+    raise _damaged(owner)
+
+
+def stored_extras(owner: Object) -> str:
+    """The other keys of the NeRF file that the camera came from. Release 1.1 stored none."""
+    extras = (stored_fields(owner, PROPERTY) or {}).get("extras") or "{}"
+    with suppress(TypeError, ValueError, RecursionError):
+        if isinstance(json.loads(extras), dict):
+            return extras
+    raise _damaged(owner)
+
+
+def _damaged(owner: Object) -> RotationError:
+    return RotationError(
         f'The property {PROPERTY} of "{owner.name}" is damaged, from a later version, '
         f"or does not fit the keys of {PLACE}"
     )

@@ -1,5 +1,6 @@
 import json
 import math
+from unittest.mock import patch
 
 import numpy as np
 
@@ -113,6 +114,67 @@ class NerfFiles(Test):
         expected = model.find_image_with_name("a.png").cam_from_world().inverse().matrix()
         self.assert_close(poses.positions[0], expected[:, 3])
         self.assert_close(rotations(poses.quaternions[0]), expected[:, :3])
+
+    def written_again(self, path):
+        core.write_poses(self.folder / "again.json", core.read_poses(path), "NERF")
+        return json.loads((self.folder / "again.json").read_text())
+
+    def test_other_keys_are_written_again(self):
+        keys = {"applied_transform": np.eye(4)[[0, 2, 1]].tolist(), "ply_file_path": "points.ply"}
+        keys |= {"aabb_scale": 16, "train_filenames": ["a.png"]}
+        again = self.written_again(self.transforms(LENS | keys, {"mask_path": "é.png"}))
+        self.assertEqual({key: again[key] for key in keys}, keys)
+        self.assertEqual(again["frames"][0]["mask_path"], "é.png")
+
+    def test_no_key_of_the_old_lens_is_left_to_override_the_new(self):
+        again = self.written_again(self.transforms({"w": 8, "h": 6}, {"x_fov": 90}))
+        self.assertEqual(set(again["frames"][0]), {"file_path", "transform_matrix"})
+
+    def test_a_panorama_stays_one(self):
+        for flag in ({"camera_model": "EQUIRECTANGULAR"}, {"latlong": True}):
+            again = self.written_again(self.transforms({"w": 400, "h": 200} | flag))
+            lens = [again[key] for key in ("camera_model", "latlong", "fl_x", "fl_y", "cx", "cy")]
+            self.assertEqual(lens, ["EQUIRECTANGULAR", True, 200, 200, 200, 100])
+
+    def test_instant_ngp_finds_each_term_in_its_place(self):
+        """It reads k1 to k4 into four places, and then p1 and p2 into the last two."""
+        for keys, expected in (
+            ({"k1": 0.1, "k3": 0.3}, [0.1, 0, 0, 0]),
+            ({"k4": 0.4, "p1": 0.5}, [0, 0, 0.5, 0]),
+            ({"k3": 0.3, "k4": 0.4, "is_fisheye": True}, [0, 0, 0.3, 0.4]),
+        ):
+            again = self.written_again(self.transforms(LENS | keys))
+            places = [again.get(name, 0) for name in ("k1", "k2", "k3", "k4")]
+            places[2:] = again.get("p1", places[2]), again.get("p2", places[3])
+            self.assertEqual(places, expected)
+            self.assertLessEqual(keys.items(), again.items())
+
+    def test_a_camera_path_from_nerfstudios_viewer(self):
+        matrices = np.array([each["transform_matrix"] for each in nerf_frames(self.random, "abc")])
+        for shape in ((16,), (4, 4)):
+            cameras = [
+                {"camera_to_world": each.reshape(shape).tolist(), "fov": 90} for each in matrices
+            ]
+            content = {"render_width": 64, "render_height": 48, "fps": 20, "camera_path": cameras}
+            poses = core.read_poses(self.file(json.dumps(content), "camera_path.json"))
+            self.assert_close(rotations(poses.quaternions), matrices[:, :3, :3], 1e-12)
+            self.assert_close(poses.positions, matrices[:, :3, 3], 0)
+            self.assert_close(poses.times, (0, 0.05, 0.1))
+            self.assert_close(poses.intrinsics[0][:6], (64, 48, 24, 24, 32, 24))
+        with self.refused("VR180 is not supported"):
+            core.read_poses(self.file(json.dumps(content | {"camera_type": "vr180"}), "a.json"))
+
+    def test_nerfstudios_exported_list_is_refused_for_lacking_a_lens(self):
+        cameras = [{"file_path": "a.png", "transform": np.eye(4)[:3].tolist()}]
+        with self.refused("Nerfstudio's exported list of cameras, which holds no lens"):
+            core.read_poses(self.file(json.dumps(cameras), "transforms_train.json"))
+
+    def test_a_flood_of_empty_lists_is_refused_without_parsing_it(self):
+        flood = "[]," * 10_000_001
+        for text, cause in ((f"[{flood}0]", "no list"), (f'{{"frames": [{flood}0]}}', "limit")):
+            with patch("json.loads") as parse, self.refused(cause):
+                core.read_poses(self.file(text, "flood.json"))
+            parse.assert_not_called()
 
     def test_encodings(self):
         text = self.transforms(LENS).read_text().replace("a.png", "é.png")
