@@ -21,7 +21,7 @@ def advise(
     file: PoseFile, axes: FileAxes, stance: Stance | None, *, is_assumed: bool
 ) -> AxesAdvice | None:
     """`stance` is None for an empty, which has no top to judge by."""
-    if is_assumed and file.may_be_inverse and not axes.joined().inverse:
+    if is_assumed and _is_like_extrinsics(file) and not axes.joined().inverse:
         return _world_to_camera(file, axes)
     if stance is None or stance.posture == Posture.UPRIGHT:
         return None
@@ -44,6 +44,14 @@ def _looks_wrong(stance: Stance, is_assumed: bool) -> bool:
     if stance.posture == Posture.LOOKING_DOWN:  # Drones do, but they seldom fly straight up.
         return is_assumed and (stance.forward or 0) < -0.7
     return is_assumed
+
+
+def _is_like_extrinsics(file: PoseFile) -> bool:
+    """Whether image names stand beside qw qx qy qz tx ty tz, as they do in COLMAP's files."""
+    layout = file.layout
+    if not (layout and layout.position and layout.order == "wxyz" and file.has_image_names):
+        return False
+    return layout.position[0] == max(layout.rotation) + 1
 
 
 def _world_to_camera(file: PoseFile, axes: FileAxes) -> AxesAdvice:

@@ -89,7 +89,7 @@ def _thinned(file: PoseFile) -> PoseFile:
     poses = file.poses
     rows = slice(None, None, len(poses.positions) // _MOST_SAMPLES + 1)
     few = replace(poses, positions=poses.positions[rows], quaternions=poses.quaternions[rows])
-    return replace(file, poses=few)
+    return replace(file, poses=few, angles=None if file.angles is None else file.angles[rows])
 
 
 def _posture(right: float, top: float, back: float) -> Posture:
