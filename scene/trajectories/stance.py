@@ -32,13 +32,14 @@ class Posture(StrEnum):
     UPSIDE_DOWN = "is upside down"
     LOOKING_DOWN = "looks straight down"
     LOOKING_UP = "looks straight up"
-    TUMBLING = "tumbles"
+    MIXED = "is not upright"
 
 
 class Stance(NamedTuple):
     shares: dict[Posture, float]  # The share of the path that the camera spends in each posture.
     roll: float  # The mean sine of the horizon's slope, to either side.
     pitch: float  # The mean sine of the angle by which it looks up.
+    climb: float  # 0 for a path that keeps its height, and 1 for one that only rises or falls.
     forward: float | None  # 1 if it travels where it looks, -1 if backwards, None if it is still.
 
     @property
@@ -54,17 +55,19 @@ class Stance(NamedTuple):
         ):
             if sum(self.shares[each] for each in group) > least:
                 return max(group, key=lambda each: self.shares[each])
-        return Posture.TUMBLING
+        return Posture.MIXED
 
 
 def stance_of(file: PoseFile, axes: FileAxes) -> Stance:
     positions, quaternions = axes.to_blender(_thinned(file), camera=True)
     right, top, back = matrix_from_quaternion(quaternions).transpose(2, 0, 1)
     found = Counter(map(_posture, right[:, 2].tolist(), top[:, 2].tolist(), back[:, 2].tolist()))
+    spread = positions.std(axis=0)
     return Stance(
         {each: found[each] / len(positions) for each in Posture},
         roll=float(np.abs(right[:, 2]).mean()),
         pitch=float(-back[:, 2].mean()),
+        climb=float(spread[2] / max(np.linalg.norm(spread), 1e-9)),
         forward=_forward(positions, -back),
     )
 
@@ -139,11 +142,12 @@ def _effect(axes: FileAxes) -> tuple[tuple[str, str], str, bool]:
 
 
 def _oddness(stance: Stance) -> float:
-    """Real cameras keep the horizon level, look down more than up, and mostly travel forwards."""
-    return 2 * stance.roll + 0.5 * stance.pitch - 0.6 * (stance.forward or 0)
+    """Real cameras keep the horizon level and look down more than up. Their paths are wider than
+    they are tall, and mostly lead forwards."""
+    return 2 * stance.roll + 0.5 * stance.pitch + 0.6 * stance.climb - 0.6 * (stance.forward or 0)
 
 
 def _distance(present: FileAxes, other: FileAxes) -> float:
     """Where the path itself decides nothing, the smaller and more usual change wins."""
     up, camera, direction = (a != b for a, b in zip(_effect(present), _effect(other)))
-    return 0.15 * up + 0.2 * camera + 0.5 * direction + 0.1 * bool(other.body)
+    return 0.15 * up + 0.4 * camera + 0.6 * direction + 0.3 * bool(other.body)

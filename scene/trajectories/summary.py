@@ -103,12 +103,15 @@ def _duration(plan: ImportPlan) -> str:
 
 def _layout_lines(layout: LogLayout) -> list[str]:
     rotation = {"quaternion": layout.order.upper(), "matrix": "matrix by rows"}.get(layout.form)
+    if layout.angles == "vector":
+        rotation = f"vector in {layout.angle_unit}"
+    rate = [f"Rate: {layout.rate:g} a second, as the file states"] if layout.rate else []
     parts = [
         ("Time", layout.time, " + ".join(layout.time_units)),
         ("Position", layout.position, layout.length_unit),
         ("Rotation", layout.rotation, rotation or layout.angles),
     ]
-    return [f"{part}: {_place(columns, form)}" for part, columns, form in parts]
+    return [f"{part}: {_place(columns, form)}" for part, columns, form in parts] + rate
 
 
 def _place(columns: Columns, form: str) -> str:

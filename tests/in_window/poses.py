@@ -7,9 +7,10 @@ import bpy
 import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
-from tests.in_window.support import changed, ops, part, settle
+from tests.in_window.support import changed, ops, painted, part, settle
 from tools import stage
 
+SLAM = "0 0 0 0 0 0 0 1\n1 0 0 5 0 0 0 1\n"
 FAR = "time,x,y,z,qw,qx,qy,qz\n0,100,0,0,1,0,0,0\n2,500,300,0,1,0,0,0\n"
 
 
@@ -100,3 +101,36 @@ def test_a_dropped_file_is_asked_about_and_can_be_corrected_afterwards():
     yield from stage.press("Z", ctrl=True)
     yield from settle()
     assert sorted(bpy.data.objects.keys()) == ["Camera", "Cube", "Light"]
+
+
+def click_the_advice():
+    """Finds the dialog's one toggle button by its colour."""
+    with painted("toggle", (1, 0, 1)):
+        stage.event("MOUSEMOVE", at=(640, 480))
+        yield from settle()
+        red, green, blue = np.moveaxis(stage.pixels()[::-1].astype(int), -1, 0)
+        rows, columns = np.nonzero((red > 200) & (green < 60) & (blue > 200))
+    lowest = rows < rows.min() + 15
+    yield from stage.press("LEFTMOUSE", (columns[lowest].mean(), rows.min() + 8))
+    yield from settle()
+
+
+def test_one_click_stands_the_camera_up():
+    preferences = bpy.context.preferences.view
+    with (
+        a_file_and_the_findings(SLAM) as (path, shown),
+        changed(preferences, filebrowser_display_type="SCREEN"),
+    ):
+        for is_dropped in (True, False):
+            with stage.in_viewport():
+                options = {"filepath": str(path)} if is_dropped else {}
+                ops.import_poses("INVOKE_DEFAULT", True, **options)
+            yield from settle()
+            assert "The camera looks straight up, facing along its path" in shown, shown
+            yield from click_the_advice()
+            assert "The camera stands upright, facing along its path" in shown, shown
+            yield from stage.press("RET", (640, 480))
+            yield from settle()
+            camera = bpy.context.view_layer.objects.active
+            assert camera.name == ("flight" if is_dropped else "flight.001"), camera.name
+            np.testing.assert_allclose(np.array(camera.matrix_world)[:3, 1], (0, 0, 1), atol=1e-6)

@@ -19,7 +19,7 @@ from ..access import printable
 from ..logs.layout import OFF_UNIT
 from . import nerf_extras, nerf_lenses
 from .distortion import without_distortion
-from .intrinsics import Intrinsics, Projection, as_intrinsics
+from .intrinsics import Intrinsics, as_intrinsics
 from .nerf_lenses import JsonObject, number
 from .photos import find_photos, is_file, photo_size
 from .views import MOST_VIEWS, Views, check_count, located, reading
@@ -77,6 +77,8 @@ def _file_paths(path: Path, names: list[str]) -> list[str]:
 def _parsed(data: bytes) -> object:
     if len(data) > _MOST_BYTES:
         raise RotationError(f"it is over the limit of {_MOST_BYTES // 1024**2} MB")
+    if not data:
+        raise RotationError("it is empty")
     text = data.decode(json.detect_encoding(data), "replace")
     # Two quick checks spare a long file the parsing, which can take gigabytes.
     if len(text) > 1_000_000 and not any(key in text for key in _CAMERA_KEYS):
@@ -143,7 +145,7 @@ def _sizes(
 def _camera_path(content: JsonObject, cameras: list[JsonObject]) -> Views:
     """The frames of a video that was laid out in Nerfstudio's viewer. They have no photos."""
     size = number(content, "render_width"), number(content, "render_height")
-    kind = str(content.get("camera_type", "perspective")).upper()
+    kind = str(content.get("camera_type") or "perspective").strip().upper()
     model = {"camera_model": "PINHOLE" if kind == "PERSPECTIVE" else kind}
     lenses, matrices = [], []
     for place, camera in enumerate(cameras, 1):

@@ -48,4 +48,6 @@ def without_world_keys(text: str) -> tuple[str, list[str]]:
 
 
 def _other_keys(keys: JsonObject) -> JsonObject:
-    return {key: value for key, value in keys.items() if not (key in _POSE_KEYS or is_lens_key(key))}
+    return {
+        key: value for key, value in keys.items() if not (key in _POSE_KEYS or is_lens_key(key))
+    }

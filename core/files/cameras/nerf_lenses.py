@@ -73,11 +73,11 @@ def keys_of(lens: Intrinsics, projection: Projection) -> JsonObject:
         "camera_angle_y": 2 * math.atan(height / 2 / lens.fy),
     }
     # instant-ngp reads k3 and k4 into the places of p1 and p2, and then p1 and p2 over them.
-    # So a fisheye must have no p1 and p2, and any other distortion must have both.
+    # So a fisheye must have no p1 and p2, and any other lens with k3 or k4 must have both.
     if projection == "FISHEYE":
         keys["is_fisheye"] = True
-    elif lens.terms:
-        keys |= dict.fromkeys(("k1", "k2", "p1", "p2"), 0.0)
+    elif lens.terms.keys() & {"k3", "k4"}:
+        keys |= {"p1": 0.0, "p2": 0.0}
     return keys | lens.terms
 
 

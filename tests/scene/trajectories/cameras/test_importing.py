@@ -104,7 +104,7 @@ class CameraSetImport(CamerasTest):
         corner = model.camera(2).img_from_cam(np.array([[320, 240, 500.0]]))[0]
         self.assertIn(f"distortion, of up to {np.hypot(*corner - (640, 480)):.0f} px", report)
         _, report = self.load_model(["a"], [("SIMPLE_RADIAL", 640, 480, [500, 320, 240, 0])])
-        self.assertRegex(report, "^Info")
+        self.assertNotIn("distortion", report)
 
     def test_mixed_sizes_are_told_in_pixels(self):
         wide, tall = ("PINHOLE", 640, 480, [500] * 4), ("PINHOLE", 480, 640, [500] * 4)
