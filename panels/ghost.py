@@ -26,7 +26,7 @@ from .pen import Colour, builtin_shader
 from .widgets import text_size
 
 _RED, _WHITE, _YELLOW = (1.0, 0.1, 0.08), (1.0, 1.0, 1.0), (1.0, 0.85, 0.25)
-_OPACITY = {"TRIS": 0.2, "LINES": 0.9, "POINTS": 0.7}
+_OPACITY = {"TRIS": 0.2, "LINES": 0.9, "POINTS": 0.3}
 _SHADERS = {
     "TRIS": "UNIFORM_COLOR",
     "LINES": "POLYLINE_UNIFORM_COLOR",
@@ -40,7 +40,7 @@ class _Drawing(NamedTuple):
     shown: _Batches
     exported: _Batches
     ruler: _Batches  # A line along the longest way between the two.
-    far_end: Vector
+    ends: Floats  # Those of the ruler.
 
 
 @dataclass(eq=False)
@@ -129,7 +129,7 @@ def _draw_label() -> None:
     text = f"Exports {ghost.distance or 'here'}"
     if not _is_on_its_frame(row):
         text += f" on frame {row.frame}" + (f' of "{ghost.clip}"' if ghost.clip else "")
-    _write(text, drawing.far_end)
+    _write(text, drawing.ends)
 
 
 def _selected_row() -> AuditRow | None:
@@ -153,8 +153,8 @@ def _drawing_of(ghost: Ghost) -> _Drawing | None:
     shown, exported = both
     worst = np.linalg.norm(exported.points - shown.points, axis=1).argmax()
     ends = np.array([shown.points[worst], exported.points[worst]])
-    ruler = {kind: _batch(kind, ends) for kind in ("LINES", "POINTS")}
-    return _Drawing(_batches(shown), _batches(exported), ruler, Vector(ends[1].tolist()))
+    ruler = {"LINES": _batch("LINES", ends)}
+    return _Drawing(_batches(shown), _batches(exported), ruler, ends)
 
 
 def _batches(outline: "outlines.Outline") -> _Batches:
@@ -173,7 +173,7 @@ def _batch(kind: str, points: Floats) -> GPUBatch:
 
 def _paint(batches: _Batches, colour: Colour, strength: float = 1.0) -> None:
     scale, region = preferences().system.ui_scale, bpy.context.region
-    gpu.state.point_size_set(3 * scale)
+    gpu.state.point_size_set(2 * scale)
     for kind, batch in batches.items():
         shader = builtin_shader(_SHADERS[kind])
         shader.bind()
@@ -185,19 +185,20 @@ def _paint(batches: _Batches, colour: Colour, strength: float = 1.0) -> None:
     gpu.state.point_size_set(1)
 
 
-def _write(text: str, point: Vector) -> None:
-    """Centres the text above the point, but keeps it clear of the toolbar and the sidebar."""
+def _write(text: str, ends: Floats) -> None:
+    """Puts the text beyond the ruler's far end, but clear of the toolbar and the sidebar."""
     area, region, view = bpy.context.area, bpy.context.region, bpy.context.region_data
     if area is None or region is None or view is None:
         return
-    seen = view.perspective_matrix @ point.to_4d()
-    if seen.w <= 0 or max(abs(seen.x), abs(seen.y)) > seen.w:
-        return
+    near, far = (view.perspective_matrix @ Vector((*end, 1)) for end in ends)
+    if far.w <= 0 or max(abs(far.x), abs(far.y)) > far.w:
+        return  # It is out of sight.
+    points_up = far.y * near.w >= near.y * far.w
     scale = preferences().system.ui_scale
     blf.size(0, 14 * scale)
     width, height = text_size(text)
-    x = (seen.x / seen.w + 1) / 2 * region.width - width / 2
-    y = (seen.y / seen.w + 1) / 2 * region.height + height
+    x = (far.x / far.w + 1) / 2 * region.width - width / 2
+    y = (far.y / far.w + 1) / 2 * region.height + (height if points_up else -2 * height)
     covered = {each.type: each.width + 8 * scale for each in area.regions}
     x = max(min(x, region.width - covered["UI"] - width), covered["TOOLS"])
     blf.enable(0, blf.SHADOW)

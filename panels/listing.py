@@ -105,10 +105,11 @@ def show_findings(
     """After a repair, what is gone stays listed as repaired, so no row slides under the cursor."""
     result, keeps_rows = audit_list(), after_repair and last_coverage() is not None
     repairable = _repairable_headings() if keeps_rows else {}
+    opened = {row.cause_key for row in result.rows if row.is_open} if keeps_rows else set()
     groups = findings.groups_of(found)
-    _clear()
+    _clear(active=result.active if keeps_rows else 0)
     for group, hint in zip(groups, advice.advise(groups)):
-        _add_group(group, hint)
+        _add_group(group, hint).is_open = group.key in opened
     for reminder in reminders:
         _add_reminder(reminder)
     _add_repaired(repairable)
@@ -158,10 +159,10 @@ def _tally() -> str:
     return ", ".join(parts) or "Nothing found"
 
 
-def _clear() -> None:
+def _clear(active: int = 0) -> None:
     result = audit_list()
     result.rows.clear()
-    result.active = 0  # While there are no rows, this selects no object.
+    result.active = active  # While there are no rows, this selects no object.
     ghost.clear()
 
 
@@ -197,7 +198,8 @@ def _fold_from(first: int) -> AuditRow:
     return rows[first]
 
 
-def _add_group(group: "kinds.Group", hint: "advice.Advice") -> None:
+def _add_group(group: "kinds.Group", hint: "advice.Advice") -> AuditRow:
+    """Returns its heading."""
     worst_of: dict[Target, kinds.Fault] = {}
     for fault in group.faults:
         worst_of.setdefault(fault.target, fault)
@@ -222,6 +224,7 @@ def _add_group(group: "kinds.Group", hint: "advice.Advice") -> None:
     heading = _fold_from(first)
     heading.cause_key = group.key
     heading.can_repair, heading.by_repair_all = hint.can_repair, hint.by_repair_all
+    return heading
 
 
 def _add_reminder(reminder: "habits.Reminder") -> None:

@@ -1,4 +1,4 @@
-"""What a redraw costs with every panel open and the overlay on, on a sheared Rigify finger.
+"""What a redraw costs on a sheared Rigify finger, with every panel, the overlay and an audit.
 
 Name the folders of other copies of the add-on, to time them in the same run.
 """
@@ -8,6 +8,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from tools import stage
 from tools.extension import ROOT, words
 
 REDRAWS = 20
+DRAW_HANDLERS = (("overlay", "_draw"), ("ghost", "_draw_in_scene"), ("ghost", "_draw_label"))
 spent: dict[Any, float] = {}
 
 
@@ -26,8 +28,10 @@ def load(folder: Path, name: str) -> Any:
     spec = importlib.util.spec_from_file_location(name, folder / "__init__.py")
     sys.modules[name] = add_on = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(add_on)
-    overlay = importlib.import_module(f"{name}.panels.overlay")
-    overlay._draw = lambda draw=overlay._draw: timed(draw)
+    importlib.import_module(f"{name}.panels")
+    for part, function in DRAW_HANDLERS:
+        if module := sys.modules.get(f"{name}.panels.{part}"):  # Older copies have no ghost.
+            setattr(module, function, partial(timed, getattr(module, function)))
     for panel in stage.panels(name):
         panel.draw = timed_method(panel.draw)
     return add_on
@@ -68,12 +72,16 @@ def steps() -> Iterator[None]:
         stage.unfold(*(panel.bl_label for panel in stage.panels(name)), module=name)
         yield from stage.open_sidebar()
         bpy.context.scene.quaternion_tools.show_overlay = True
+        with stage.in_viewport():
+            bpy.ops.quaternion_tools.audit()
         samples = []
         for step in range(REDRAWS):
             spent.clear()
             finger.rotation_quaternion.x = 0.4 + step / 1000  # So that no redraw is like the last.
+            bpy.context.view_layer.update()
+            bpy.context.window_manager.quaternion_tools_audit.is_stale = False  # Keeps the ghost.
             yield
-            assert len(spent) == len(stage.panels(name)) + 1, "Not everything was drawn"
+            assert len(spent) > len(stage.panels(name)), "Not everything was drawn"
             samples.append(sum(spent.values()))
         costs.append(statistics.median(samples))
         print(f"{folder}: {add_on.scene.inspect(finger).verdict}")
