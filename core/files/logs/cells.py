@@ -21,7 +21,9 @@ _VECTOR = re.compile(r'"?[\[(]([-+.\deE, ]{5,400})[\])]"?')  # Unity and Python 
 _MONITOR_TIME = re.compile(r"(?:(\d\d:\d\d:\d\d\.\d+) -> )+")  # Arduino's serial monitor adds this.
 _LABELLED = re.compile(r"([^\W\d][\w .]{0,40})[:=] *([-+]?\d[-+.\deE]*)")
 _SPACE_IN_DATE = re.compile(r"(?<=\d{4}[-/]\d\d[-/]\d\d) (?=\d\d?:)")
-_MISSING = re.compile(r"|[-+]?(nan(\(ind\))?|inf(inity)?)|#?n/?a|<na>|null|none", re.IGNORECASE)
+_MISSING = re.compile(  # Older versions of Visual C++ print -1.#IND and 1.#INF.
+    r"|[-+]?(nan(\(ind\))?|inf(inity)?|1\.#(in[df]|qnan)0*)|#?n/?a|<na>|null|none", re.IGNORECASE
+)
 _LIKE_A_NUMBER = re.compile(r"\W*[0-9]")
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:\.\d+)?)(?: ?([AP])M)?")
 _DAYS = re.compile(r"(\d{1,5}) DAYS?\.? (\d\d?:[\d:.]+)")  # pandas writes a duration so.

@@ -36,6 +36,7 @@ _GROUP = re.compile("pos|trans|loc|rot|quat|orient|att|vel|speed|acc|gyr|mag|for
 _AXES = {"w", "x", "y", "z"}
 _SENTENCE_WORDS = re.compile("the|of|and|from|with|for|by|is|are|was|were|this|not|to|as")
 _IMAGE_NAME = re.compile(r"\.(jpe?g|png|tiff?|exr|bmp|webp|heic|dng|p[gp]m)$", re.IGNORECASE)
+_MOST_SPARE_NAMES = 200  # A line with this many more words than there are columns is no header.
 _POSE_NAMES = 7  # A position and a quaternion have this many.
 _ALL_UNITS = LENGTHS | TIMES | ANGLES
 
@@ -240,6 +241,8 @@ def _cells(table: Table, line: str) -> list[str]:
         # A comment keeps its own separators when the rows below are saved with others.
         line = re.sub(r"(?<=\w) (?=\[\S*\]|\(\S*\))", "", " ".join(line.replace('"', "").split()))
         cells = re.split(r" ?[,;] ?| ", line)
+    if len(filled(cells)) > table.width + _MOST_SPARE_NAMES:
+        return [""]
     cells = [cell[:LONGEST_NAME] for cell in cells]
     # pandas numbers the names that are repeated: x, x.1, x.2.
     return [cell[0] if re.fullmatch(r"[wxyz]\.\d+", cell) else cell for cell in cells]
@@ -338,7 +341,7 @@ _DIALECTS = {
     r"timestamp_sample|delta.q.reset|^timestamp,rollspeed": LogDialect(  # PX4.
         convention="NED", time_unit="us", order="wxyz"
     ),
-    r"^timeus,desroll,roll,despitch,pitch": LogDialect(convention="NED"),  # ArduPilot.
+    r"^(?=.*time.?us)(?=.*des.?roll)": LogDialect(convention="NED"),  # ArduPilot.
     r"^(?=.*pos.x)(?=.*q.w).*(vehicle.?name|image.?file)": LogDialect(  # AirSim.
         convention="NED", time_unit="ms"
     ),

@@ -156,7 +156,7 @@ def spread(lines: list[str]) -> list[str]:
 
 def is_numbering(cells: list[str]) -> bool:
     """Whether it is the header 0, 1, 2… that pandas gives to columns without names."""
-    names = filled(cells if cells[0] else cells[1:])
+    names = filled(cells[1:] if cells[:1] == [""] else cells)
     return len(names) > 3 and names == list(map(str, range(len(names))))
 
 
@@ -232,7 +232,7 @@ def _may_be_data(cells: list[str], following: list[list[str]]) -> bool:
 
 def _best_separator(lines: list[str]) -> str | None:
     """The one that gives the most numbers, and no run of empty cells where tabs align columns."""
-    lines = [line for line in spread(lines) if is_row(line)]
+    lines = spread([line for line in lines if is_row(line)])
     lines = lines[:8] + lines[8:][-8:]
 
     def score(separator: str | None) -> tuple[int, bool]:

@@ -331,6 +331,8 @@ class Guessed(LogTest):
         for remark in (
             "# position and orientation of the camera",
             "# t p q",
+            "#",
+            "# " + "x y " * 5000,
             "# timestamp, translation, quaternion",
             "# time, position and orientation of the left camera",
             "Trajectory of the left camera from our tracker",
@@ -570,7 +572,7 @@ class SeveralBodies(LogTest):
 
 class Damage(LogTest):
     def test_lost_tracking_anywhere(self):
-        for gap in ("", "nan", "NA", "NaN", "#N/A", "-nan(ind)", "-inf"):
+        for gap in ("", "nan", "NA", "NaN", "#N/A", "-nan(ind)", "-inf", "-1.#IND00", "1.#INF"):
             lost = ",".join(["9", *[gap] * 7])
             for header in ([commas(NAMES)], []):
                 rows = list(self.lines(commas(f"{{t}} {P} {WXYZ}")))
