@@ -103,7 +103,7 @@ def _with_partners(
         signs |= {bag: lambda times: -np.ones(len(times)) for bag in bags}
         spoilt = spoilt_blends(flip.channel, signs, readers, least_angle)
         bags = [bag for blend in spoilt for bag in blend.bags if bag and bag not in signs]
-    if spoilt or (flip.blend.angles(flip.channel, signs) >= math.pi).any():
+    if spoilt or np.median(flip.blend.angles(flip.channel, signs)) > math.pi:
         raise RotationError(f"mending its fade {flip.fade} would spoil another blend")
     for bag in signs:
         check_key_edit(flip.channel, bag, readers, signs, least_angle)

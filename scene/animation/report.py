@@ -82,7 +82,7 @@ def _doubts(edit: Replacement, name: str) -> list[str]:
         elif shown.steps:
             doubts.append(
                 f"{'An Euler wrap' if flips.is_wrap else 'A sign flip'} is baked in: "
-                f"{shown.in_words(5)}. Turn on Fix Flips First to take the short way"
+                f"{shown.in_words(5)}. If that is not meant, turn on Fix Flips First"
             )
     return doubts
 

@@ -72,9 +72,9 @@ class Blend(NamedTuple):
         return angles_travelled(lower, upper)
 
     def long_way(self, channel: Channel) -> float:
-        """The angle of a fade that takes the long way on all its frames, or else 0."""
-        angles = self.angles(channel, {}) if self.is_fade else np.zeros(1)
-        return float(np.median(angles)) if (angles > LONG_WAY).all() else 0
+        """The angle of a fade that takes the long way on most of its frames, or else 0."""
+        angle = float(np.median(self.angles(channel, {}))) if self.is_fade else 0
+        return angle if angle > LONG_WAY else 0
 
     def is_spoilt(self, channel: Channel, signs: Signs, least_angle: float) -> bool:
         """Whether these signs would change the mix, other than by taking a long way out of it.

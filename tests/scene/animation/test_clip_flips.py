@@ -52,6 +52,12 @@ class BetweenClips(BlenderTest):
         self.assertAlmostEqual(travel(self.limb), 30, 0)
         self.assertEqual(key_values(), before | {"Run": [-each for each in before["Run"]]})
 
+    def test_a_fade_that_starts_at_a_half_turn(self):
+        strip(self.limb, "Walk", (0, 0))
+        strip(self.limb, "Run", (180, 300, 300, 300, 300), 11, blend_in=10)
+        self.assertIn("Fixed 1 flip", run(ops.fix_flips))
+        self.assertLess(travel(self.limb), 150)
+
     def test_a_transition_strip(self):
         strip(self.limb, "Walk", (10, 10))
         track = self.limb.animation_data.nla_tracks[0]

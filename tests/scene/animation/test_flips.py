@@ -15,6 +15,7 @@ from tests.blender import (
     key,
     motion,
     ops,
+    push_down,
     run,
     select,
     select_bones,
@@ -109,6 +110,34 @@ class FixFlips(BlenderTest):
         select(first, second)
         ops.fix_flips()
         self.assert_same_rotation(motion([second], [6]), about("Z", 45))
+
+    def test_what_cannot_notice_the_signs_is_no_obstacle(self):
+        def combined(cube):
+            push_down(cube).blend_type = "COMBINE"
+
+        def driven(cube):
+            cube.driver_add("rotation_quaternion")
+
+        def muted(cube):
+            cube.driver_add("rotation_quaternion", 1).mute = True
+
+        def spare_beside_a_fade(cube):
+            cube.animation_data.action = None
+            key(cube, "rotation_quaternion", {1: about("Z", 0), 21: about("Z", 20)})
+            push_down(cube).blend_in = 5
+
+        for set_up in (combined, driven, muted, spare_beside_a_fade):
+            bpy.ops.wm.read_homefile(use_empty=True)
+            set_up(keyed([about("Z", 0), -about("Z", 20)]))
+            self.assertRegex(run(ops.fix_flips), "^Info: Fixed 1 flip", set_up.__name__)
+
+    def test_a_driver_on_another_user_of_the_clip_is(self):
+        other = add("Other", rotation_mode="QUATERNION")
+        cube = keyed([about("Z", 0), -about("Z", 20)])
+        assign(other, cube.animation_data.action)
+        other.driver_add("rotation_quaternion", 1)
+        self.assertRegex(run(ops.fix_flips), '"Other" plays .* has a driver')
+        self.assertLess(curves(cube)[0].evaluate(11), 0)
 
     def test_locked_curves_are_skipped(self):
         cube = keyed([about("Z", 0), -about("Z", 90)])
