@@ -21,7 +21,6 @@ from ..clips.actions import Bag, curves_at, is_muted
 from ..clips.blends import ACCIDENT, LONG_WAY, angles_travelled
 from ..clips.curves import Curves, evaluate, read_numbers, read_points
 from ..targets import Target, quoted
-from . import mending
 
 _NEXT_FRAME = 1.5  # Keys that were baked at another frame rate lie a little over a frame apart.
 _ON_TWOS = 2.01
@@ -98,15 +97,6 @@ def flips_in(bag: Bag, channel: Channel) -> list[Flips]:
     elif channel.mode == "QUATERNION" and curves:
         found = [Flips(bag, channel, curves, _sign_flips(curves, channel.read()))]
     return [flips for flips in found if flips.steps]
-
-
-def check_mendable(flips: Flips, readers: "mending.Readers") -> None:  # Alias, to go.
-    mending.check_mendable(flips, readers)
-
-
-def fix_flips(clips: list[tuple[Target, list[Bag]]]) -> tuple[int, list[str]]:  # Alias, to go.
-    found = [flips for target, bags in clips for flips in find_flips(target, bags)]
-    return mending.fix_flips(found, mending.Readers()).count, []
 
 
 def are_baked(times: Floats) -> Bools:

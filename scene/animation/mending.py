@@ -118,9 +118,9 @@ def mend(flips: Flips, first_sign: int = 1, *, smooths: bool = False) -> None:
 
 
 def negate(curve: FCurve) -> None:
-    points = np.array([read_points(curve, name) for name in POINTS])
-    for name, each in zip(POINTS, points):
-        write_points(curve, name, each[:, 0], 0.0 - each[:, 1])
+    for name in POINTS:
+        times, values = read_points(curve, name).T
+        write_points(curve, name, times, 0.0 - values)
     curve.id_data.update_tag()
 
 

@@ -134,6 +134,7 @@ def blends_in(stretches: list[Stretch], channel: Channel) -> Iterator[Blend]:
 
 
 def _blends_over(stretch: Stretch, sizes: dict[Bag, int]) -> list[Blend]:
+    """Goes up the stack as Blender does. `sizes` says how many components each bag keys."""
     frames = stretch.frames
     blends: list[Blend] = []
     rest = [Part(None, frames, np.ones(len(frames)))]
@@ -145,7 +146,7 @@ def _blends_over(stretch: Stretch, sizes: dict[Bag, int]) -> list[Blend]:
         is_whole = all(sizes[part.bag] == 4 for part in keyed if part.bag)
         is_full, replaces = bool((influences >= 1).all()), blend_type == "REPLACE"
         if replaces and is_full and is_whole and len(keyed) == len(parts):
-            below, is_sum, blends = rest, True, []
+            below, is_sum, blends = rest, True, []  # This layer hides all that is under it.
         is_fade = is_sum and is_whole and replaces
         if len(parts) == 2:
             # In a transition, a clip that does not key the channel lets the lower tracks through.
@@ -192,15 +193,13 @@ def _strip_playing(strips: Sequence[NlaStrip], frames: Floats) -> Playing | None
 
 
 def _action_playing(data: AnimData, frames: Floats) -> Playing | None:
-    first, last = data.action.frame_range[:] if data.action else (0, 0)
-    if not data.action_influence or not _reaches(
-        data.action_extrapolation, first, last, frames.mean()
-    ):
+    if not data.action or not data.action_influence:
         return None
-    ones = np.ones(len(frames))
-    return Playing(
-        [Part(bag_of(data), frames, ones)], ones * data.action_influence, data.action_blend_type
-    )
+    first, last = data.action.frame_range[:]
+    if not _reaches(data.action_extrapolation, first, last, frames.mean()):
+        return None
+    part = Part(bag_of(data), frames, np.ones(len(frames)))
+    return Playing([part], part.weights * data.action_influence, data.action_blend_type)
 
 
 def _reaches(extrapolation: str, start: float, end: float, frame: float) -> bool:

@@ -93,9 +93,6 @@ class Readers:
         return users
 
 
-rotation_readers = Readers
-
-
 def reader_of(channel: Channel, readers: Readers) -> str:
     """The name of a data-block with a driver that reads the channel's values, or else nothing."""
     reader = readers.names.get((channel.target, channel.name), "")

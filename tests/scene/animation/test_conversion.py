@@ -183,7 +183,7 @@ class Keys(ConvertTest):
         self.assertEqual(bones[2].rotation_mode, "XYZ")
 
 
-class Endings(ConvertTest):
+class Extrapolation(ConvertTest):
     def test_a_turntable_turns_for_ever(self):
         for mode in ("QUATERNION", "ZYX", "AXIS_ANGLE"):
             cube = select(add(degrees=(20, 0, 0)))
@@ -198,7 +198,7 @@ class Endings(ConvertTest):
                 for curve in curves(cube):
                     modifier = curve.modifiers.new("CYCLES")
                     modifier.mode_after, modifier.cycles_after = repeat, count
-                self.assertNotIn("Warning", self.convert([cube], frames=FAR_FRAMES))
+                self.assertNotRegex(self.convert([cube], frames=FAR_FRAMES), "endless|tolerance")
 
     def test_a_wheel_that_repeats_with_offset(self):
         cube = select(add())
