@@ -18,6 +18,7 @@ SHAPES = {
     core.quaternion_from_matrix: [(3, 3)],
     core.matrix_from_quaternion: [(4,)],
     core.angle_between: [(4,), (4,)],
+    core.slerp: [(4,), (4,), ()],
     core.make_continuous: [(4,)],
     core.axis_angle_from_quaternion: [(4,)],
     core.quaternion_from_axis_angle: [(3,), ()],

@@ -51,3 +51,48 @@ def test_the_six_orders_are_shown():
         yield from settle()
         yield from stage.press("ESC")
     assert "XYZ 20° Present XZY 90° Best YXZ 90° YZX 90° ZXY 90° ZYX 20°" in " ".join(texts), texts
+
+
+def test_raising_the_least_angle_in_a_redo_brings_a_swing_back():
+    def w_of_each_key():
+        return [point.co.y for point in curves(bpy.data.objects["Cube"])[0].keyframe_points]
+
+    activate(cube := bpy.data.objects["Cube"])
+    cube.rotation_mode = "QUATERNION"
+    keys = {1: about("Z", 0), 11: about("Z", 200), 21: -about("Z", 220)}
+    key(cube, "rotation_quaternion", keys)
+    with stage.in_viewport():
+        bpy.ops.ed.undo_push()
+    yield from stage.search("fix quaternion fl")
+    yield from stage.press("RET")
+    yield from settle()
+    assert np.sign(w_of_each_key()).tolist() == [1, 1, 1]
+    yield from stage.press("F9")
+    yield from stage.press("ESC")
+    bpy.context.window_manager.operators[-1].least_angle = np.radians(270)
+    with stage.in_viewport():
+        assert bpy.ops.ed.undo_redo("EXEC_DEFAULT", True) == {"FINISHED"}
+    yield from settle()
+    assert np.sign(w_of_each_key()).tolist() == [1, -1, -1]
+
+
+def test_a_redo_of_slerp_does_not_add_up_its_turns():
+    activate(cube := bpy.data.objects["Cube"])
+    key(cube, "rotation_euler", {1: (0, 0, 0), 21: np.radians([0, 0, 90])})
+    yield from settle()
+    with stage.in_viewport():
+        bpy.ops.ed.undo_push()
+    yield from stage.search("slerp")
+    yield from stage.press("RET")
+    yield from settle()
+    for way, turns, degrees in (("KEEP", 2, 810), ("KEEP", 1, 450), ("LONG", 1, -630)):
+        slerp = bpy.context.window_manager.operators[-1]
+        slerp.way, slerp.turns = way, turns
+        with stage.in_viewport():
+            assert bpy.ops.ed.undo_redo("EXEC_DEFAULT", True) == {"FINISHED"}
+        yield from settle()
+        assert round(np.degrees(curves(bpy.data.objects["Cube"])[2].evaluate(21))) == degrees
+    # The next use starts from the motion as it is, and adds no turn of its own accord.
+    with stage.in_viewport():
+        ops.slerp("INVOKE_DEFAULT", True)
+    assert round(np.degrees(curves(bpy.data.objects["Cube"])[2].evaluate(21))) == -630
