@@ -1,0 +1,315 @@
+"""Compares an exported file with the open scene, from start to finish."""
+
+import os
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import compress, product
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import NlaStrip, Object, PoseBone, Scene
+
+from ....core import RotationError
+from ....core.checks import Bools, Floats
+from ....core.console import SEVERITIES, Severity
+from ....core.files.access import FilePath
+from ....core.files.gltf.model import Model, read_model
+from ....core.words import counted
+from ...clips.actions import bag_of
+from ...context import current_scene
+from ...matrices import set_frame
+from ...misplacement import Misplacement
+from ...targets import armature_of, bone_name_of
+from ...unkeyed import keeping_unkeyed
+from ..habits import HABITS, Habit
+from ..staging import Stage
+from . import causes
+from .gauge import ERROR_SHARE, UPS, Gauge
+from .measuring import Measurer, Miss, Misses
+from .meshes import MeshMatcher
+from .pairing import Pair, pair_nodes
+from .takes import Playback, Take, plan_takes
+from .variations import Variation
+
+
+@dataclass(eq=False)
+class Difference:
+    """One thing that `check_export` found to differ, or could not compare.
+
+    Attributes
+    ----------
+    object_name : str
+        The object, or the rig that the bone is part of. It is "" for a note on a clip or the file.
+    bone_name : str
+        The bone, or "" for the object itself.
+    clip : str
+        The file's clip in which it is worst, or "" if no clip moves it.
+    frame : float or None
+        The frame on which it is worst. It is None for what could not be compared.
+    distance : float
+        How far it is off there, in scene units.
+    severity : {"ERROR", "WARNING", "NOTE"}
+        It is an error from 1% of the model's size, and a warning from 0.1%.
+    cause, advice : str
+        Why it differs, and what to do.
+
+    Examples
+    --------
+    >>> for difference in check_export("//character.glb"):
+    ...     print(difference.severity, difference.object_name, difference.cause)
+    """
+
+    object_name: str
+    bone_name: str
+    clip: str
+    frame: float | None
+    distance: float
+    severity: Severity
+    cause: str
+    advice: str
+    label: str = field(repr=False)
+    misplacement: Misplacement | None = field(default=None, repr=False)
+    has_scene_frame: bool = field(default=False, repr=False)  # False for a clip that is not active.
+
+
+class Verdict(NamedTuple):
+    differences: list[Difference]
+    compared: str  # For example "14 objects, 52 bones and 3 clips".
+
+
+def check_export(filepath: FilePath) -> list[Difference]:
+    """Compare an exported .glb or .gltf with the open scene.
+
+    Objects, bones and the vertices of skinned meshes are compared at rest, over the scene's range
+    and in every clip of the file. The scene is left as it was.
+
+    Parameters
+    ----------
+    filepath : str or path
+        The file, exported with any settings. A leading "//" stands for the .blend file's folder.
+
+    Returns
+    -------
+    list of Difference
+        One for each thing that differs or could not be compared, the worst first. It is empty if
+        the file and the scene agree.
+
+    Raises
+    ------
+    RotationError
+        If the file cannot be read as glTF 2.0, or Blender is in Edit Mode.
+
+    Examples
+    --------
+    >>> bpy.ops.export_scene.gltf(filepath="/tmp/shot.glb")
+    >>> errors = [each for each in check_export("/tmp/shot.glb") if each.severity == "ERROR"]
+    """
+    steps = check_steps(filepath)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value.differences
+
+
+def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
+    """Yields the fraction done after each frame. Closing it early puts the scene back as it was."""
+    if not isinstance(filepath, str | os.PathLike):
+        raise RotationError(f"Expected the path of a file, not {type(filepath).__name__}")
+    check_mode()
+    model, scene = read_model(bpy.path.abspath(os.fspath(filepath))), current_scene()
+    roots = dict(reversed(model.scenes)).get(scene.name, model.scenes[0][1])
+    pairs, strangers = pair_nodes(model, roots, scene)
+    notes = [_note(causes.UNKNOWN_NODE, model.nodes[node].name) for node in strangers]
+    if sum(bool(its_roots) for _, its_roots in model.scenes) > bool(roots):
+        notes.append(_note(causes.OTHER_SCENE))
+    if not pairs:
+        return Verdict(_once_each(notes or [_note(causes.EMPTY_FILE)]), "nothing")
+    frames = list(dict.fromkeys([0, scene.frame_current]))  # An export is made on one of these.
+    verdicts = []
+    with keeping_unkeyed(), Stage() as stage:
+        for owner in {pair.owner for pair in pairs}:
+            if owner.animation_data:
+                stage.set(owner.animation_data, "use_tweak_mode", value=False)
+        for gauge in _gauges(model, pairs, frames):
+            verdicts.append((yield from _Comparison(gauge, scene, frames).steps()))
+            if not verdicts[-1].differences:
+                break
+    differences, compared = min(verdicts, key=_badness)
+    return Verdict(_once_each(differences + notes), compared)
+
+
+def check_mode() -> None:
+    if bpy.context.mode.startswith("EDIT"):
+        raise RotationError("Leave Edit Mode first, as the scene does not play in it")
+
+
+def _gauges(model: Model, pairs: list[Pair], frames: list[int]) -> list[Gauge]:
+    """A file does not say whether Y is up. Both gauges are given if its rest does not tell."""
+    gauges = [Gauge(model, pairs, up) for up in UPS]
+    with Stage() as stage:
+        for rig in {pair.owner for pair in pairs if pair.owner.pose}:
+            stage.set(armature_of(rig), "pose_position", "REST")
+        set_frame(frames[0])
+        shown = gauges[0].shown()
+    rest = gauges[0].poser.worlds()[0]
+    fits = [np.isclose(each.exported(rest), shown, atol=1e-5).all(axis=1).sum() for each in gauges]
+    return [gauge for gauge, fit in zip(gauges, fits) if fit >= 0.9 * max(fits)]
+
+
+def _badness(verdict: Verdict) -> list[int]:
+    return [sum(each.severity == level for each in verdict.differences) for level in SEVERITIES]
+
+
+def _once_each(differences: list[Difference]) -> list[Difference]:
+    """The worst first. An object that several instances show is named once."""
+    kept: dict[tuple[str, ...], Difference] = {}
+    for each in sorted(differences, key=lambda d: (SEVERITIES.index(d.severity), -d.distance)):
+        topic = (each.cause, each.clip) if each.severity == "NOTE" else ()
+        kept.setdefault((each.object_name, each.bone_name, *topic), each)
+    return list(kept.values())
+
+
+def _note(reason: Habit, object_name: str = "", clip: str = "") -> Difference:
+    label, cause, advice = reason[:3]
+    return Difference(object_name, "", clip, None, 0.0, "NOTE", cause, advice, label)
+
+
+class _Comparison:
+    """One run through the file, with one guess at its axes."""
+
+    def __init__(self, gauge: Gauge, scene: Scene, rest_frames: list[int]) -> None:
+        self.gauge, self.scene, self.rest_frames = gauge, scene, rest_frames
+        self.programme = plan_takes(gauge.model, gauge.pairs, scene)
+        self.measurer = Measurer(gauge, self.programme)
+        self.misses: Misses = {}
+        self.notes = [_note(causes.UNKNOWN_CLIP, clip=name) for name in self.programme.unknown]
+        self.playbacks_by_row = cache(self._playbacks_by_row)
+
+    def steps(self) -> Generator[float, None, Verdict]:
+        with Stage() as stage:
+            yield from self._prepare(stage)
+            for take in (self.programme.timeline, *self.programme.spare):
+                self._add((yield from self.measurer.compare(take, self._spans(take))))
+            yield from self._compare_rest()
+            yield from self._note_rest_poses()
+            reasons = causes.reasons_for(self.measurer.director, self.misses)
+        for row in self.measurer.lost_surfaces:
+            self.notes.append(_note(causes.CHANGING_MESH, self.gauge.pairs[row].owner.name))
+        for owner, playbacks in self.programme.by_owner.items():
+            if _has_lost_arrangement(owner, playbacks):
+                self.notes.append(_note(causes.NLA_MIX, owner.name))
+        found = [self._difference(row, miss, reasons[row]) for row, miss in self.misses.items()]
+        return Verdict(found + self.notes, self._compared())
+
+    def _prepare(self, stage: Stage) -> Iterator[float]:
+        gauge, samples = self.gauge, {}
+        # The last frame is taken too, as what pops in has no size on the first.
+        for frame in (self.scene.frame_end, *reversed(self.rest_frames)):
+            set_frame(frame)
+            samples[frame] = gauge.shown()
+        gauge.calibrate(list(samples.values()))
+        matcher = MeshMatcher(gauge, stage, {frame: samples[frame] for frame in self.rest_frames})
+        for row, pair in enumerate(gauge.pairs):
+            self.notes += [_note(reason, pair.owner.name) for reason in matcher.prepare(row)]
+            yield 0.0
+
+    def _playbacks_by_row(self, take: Take) -> list[Playback | None]:
+        by_owner = {each.owner: each for each in take.own}
+        return [by_owner[each] if each else None for each in self.gauge.carriers(by_owner)]
+
+    def _spans(self, take: Take) -> Floats:
+        """For each row, the first and the last frame on which it counts. NaN stands for none."""
+        own = self.playbacks_by_row(take)
+        spans = np.array([each.span if each else (np.nan, np.nan) for each in own], float)
+        is_unknown = self._is_in_unknown_clip() & np.isnan(spans[:, 0])
+        if take.plays_as_scene:
+            spans[:, 0] = np.fmin(spans[:, 0], self.scene.frame_start)
+            spans[:, 1] = np.fmax(spans[:, 1], self.scene.frame_end)
+        else:
+            # What the file holds still may follow this clip in the scene, through a constraint.
+            is_free = ~self.gauge.is_carried_by({each.owner for each in take.playing})
+            is_free[[row for row, miss in self.misses.items() if self._is_error(row, miss)]] = False
+            ends = [end for each in take.own for end in each.span]
+            spans[is_free] = min(ends), max(ends)
+        spans[is_unknown] = np.nan
+        return spans
+
+    def _is_in_unknown_clip(self) -> Bools:
+        gauge, playing = self.gauge, {each.owner for each in self.programme.timeline.own}
+        nodes = {node for its_nodes in self.programme.unknown.values() for node in its_nodes}
+        return gauge.is_carried_by({gauge.pairs[gauge.row_at[n]].owner for n in nodes} - playing)
+
+    def _compare_rest(self) -> Iterator[float]:
+        # The timeline has shown all that there is to see of what no clip moves.
+        rows = self.gauge.is_carried_by(self.programme.by_owner) | self._is_in_unknown_clip()
+        frames = dict.fromkeys([*self.rest_frames, *self.measurer.frame_like_rest()])
+        ways = [
+            (frame, Variation(is_bare=is_bare, follows_file_on=(frame,) if follows else ()))
+            for follows, frame, is_bare in product((False, True), frames, (True, False))
+        ]
+        self._add((yield from self.measurer.compare_rest(rows, ways)))
+
+    def _note_rest_poses(self) -> Iterator[float]:
+        """A rig that is posed, but has no clip, is exported in its rest pose by design."""
+        still = self.measurer.director.still[self.programme.timeline]
+        rigs = set(still).difference(self.programme.by_owner)
+        rows = np.array([p.target != p.owner and p.owner in rigs for p in self.gauge.pairs])
+        rows[list(self.misses)] = False
+        rows &= ~self.gauge.is_carried_by(self.programme.by_owner) & ~self._is_in_unknown_clip()
+        ways = [(float(frame), Variation()) for frame in reversed(self.rest_frames)]
+        for row, miss in (yield from self.measurer.compare_rest(rows, ways)).items():
+            difference = self._difference(row, miss, HABITS["REST_POSE"])
+            self.notes.append(replace(difference, severity="NOTE", bone_name="", misplacement=None))
+
+    def _add(self, misses: Misses) -> None:
+        for row, miss in misses.items():
+            if row not in self.misses or miss.distance > 1.001 * self.misses[row].distance:
+                self.misses[row] = miss
+
+    def _is_error(self, row: int, miss: Miss) -> bool:
+        return miss.distance >= ERROR_SHARE * self.gauge.sizes[row]
+
+    def _difference(self, row: int, miss: Miss, reason: Habit) -> Difference:
+        pair, playback = self.gauge.pairs[row], self.playbacks_by_row(miss.take)[row]
+        return Difference(
+            object_name=pair.owner.name,
+            bone_name=bone_name_of(pair.target),
+            clip=playback.name if playback else miss.take.name,
+            frame=int(miss.frame),
+            distance=miss.distance,
+            severity="ERROR" if self._is_error(row, miss) else "WARNING",
+            cause=reason.cause,
+            advice=reason.advice,
+            label=reason.label,
+            misplacement=miss.misplacement,
+            has_scene_frame=miss.take.plays_as_scene,
+        )
+
+    def _compared(self) -> str:
+        targets = {pair.target for pair in compress(self.gauge.pairs, self.gauge.is_measured)}
+        bones = sum(isinstance(each, PoseBone) for each in targets)
+        clips = {each.name for its in self.programme.by_owner.values() for each in its}
+        counts = {"object": len(targets) - bones, "bone": bones, "clip": len(clips)}
+        return ", ".join(counted(n, noun) for noun, n in counts.items() if n) or "nothing"
+
+
+def _has_lost_arrangement(owner: Object, playbacks: list[Playback]) -> bool:
+    """Whether a strip plays in the scene in a way that none of the file's clips does."""
+    data, sources = owner.animation_data, [each.source.played for each in playbacks]
+    if not data or not data.use_nla or None in sources:
+        return False
+    tracks = [each for each in data.nla_tracks if not each.mute and each not in sources]
+    strips = [strip for track in tracks for strip in track.strips if not strip.mute]
+    return any(bag_of(each) not in sources or not _plays_as_it_is(each) for each in strips)
+
+
+def _plays_as_it_is(strip: NlaStrip) -> bool:
+    is_retimed = (strip.frame_start, strip.frame_end) != (
+        strip.action_frame_start,
+        strip.action_frame_end,
+    )
+    is_mixed = strip.blend_type != "REPLACE" or strip.use_animated_influence
+    return not (is_retimed or is_mixed or strip.use_reverse or strip.use_animated_time)

@@ -1,0 +1,80 @@
+"""Makes an export for the check alone, which leaves no trace in the scene."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Mesh, Object
+
+from ....core import RotationError
+from ...clips.actions import bags_in, keyed_paths
+from ...context import current_scene, current_view_layer
+from ...unkeyed import keeping_unkeyed, keeping_values
+from ..staging import Stage
+
+_REMEMBERED = "glTF2ExportSettings"  # The exporter keeps its settings in this property of a scene.
+# None of these changes where anything is. They keep the export quick, and in its own folder.
+_FORCED = {"export_format": "GLB", "export_image_format": "NONE", "export_use_gltfpack": False}
+
+
+def has_remembered_settings() -> bool:
+    return _REMEMBERED in current_scene()
+
+
+def export_on_trial(path: Path) -> None:
+    """Exports a .glb with the settings that the scene remembers, or else with the defaults."""
+    if not hasattr(bpy.types, "EXPORT_SCENE_OT_gltf"):
+        raise RotationError("Enable the glTF 2.0 add-on in the Preferences, or choose a file")
+    export: Any = bpy.ops.export_scene.gltf
+    known = export.get_rna_type().properties.keys()
+    remembered = dict(current_scene()[_REMEMBERED]) if has_remembered_settings() else {}
+    settings = {name: value for name, value in (remembered | _FORCED).items() if name in known}
+    with keeping_unkeyed(), Stage() as stage:
+        _guard(stage)
+        _stand_in_for_invalid_meshes(stage)
+        try:
+            export(filepath=str(path), **settings)
+        except (RuntimeError, TypeError) as error:
+            lines = [line for line in str(error).splitlines() if line and "Location:" not in line]
+            raise RotationError(f"The glTF exporter failed: {lines[-1]}") from None
+
+
+def _guard(stage: Stage) -> None:
+    """The exporter leaves Pose Mode, clears poses, and leaves values from the clips it played."""
+    active = current_view_layer().objects.active
+    stage.callback(setattr, current_view_layer().objects, "active", active)
+    if active and active.mode != "OBJECT":
+        stage.callback(_return_to_mode, active, active.mode)
+    bags = [bag for action in bpy.data.actions for bag in bags_in(action)]
+    paths = {path for bag in bags for path in keyed_paths(bag)}
+    of_objects = {path for path in paths if not path.startswith(("pose.", "key_blocks"))}
+    for owner in bpy.data.objects:
+        if data := owner.animation_data:
+            stage.keep_pose(owner, paths if owner.pose else of_objects)
+            stage.keep_action(owner)
+            stage.callback(setattr, data, "use_nla", data.use_nla)
+    for keys in bpy.data.shape_keys:
+        places = [(keys, block.path_from_id("value")) for block in keys.key_blocks]
+        stage.enter_context(keeping_values(places))
+
+
+def _stand_in_for_invalid_meshes(stage: Stage) -> None:
+    """The exporter mends what it finds invalid in a mesh, such as weights above 1, for good."""
+    users = defaultdict(list)
+    for owner in bpy.data.objects:
+        if isinstance(owner.data, Mesh) and not owner.data.library:
+            users[owner.data].append(owner)
+    for mesh, owners in users.items():
+        twin = mesh.copy()
+        if not twin.validate():
+            bpy.data.meshes.remove(twin)
+            continue
+        stage.callback(bpy.data.meshes.remove, twin)
+        for owner in owners:
+            stage.set(owner, "data", twin)
+
+
+def _return_to_mode(active: Object, mode: str) -> None:
+    current_view_layer().objects.active = active
+    bpy.ops.object.mode_set(mode=mode)  # type: ignore[arg-type]

@@ -1,0 +1,118 @@
+"""Decides how each mesh of the file is compared, and sets its modifiers as the export had them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ....core.checks import Floats
+from ....core.files.gltf.model import GltfMesh, GltfSkin
+from ...matrices import current_frame, is_evaluated, set_frame
+from ..habits import Habit
+from ..staging import Stage
+from . import causes
+from .gauge import Gauge
+from .surfaces import Surface, VertexMatch, armature_modifiers, evaluated_mesh, match_vertices
+
+
+class MeshMatcher:
+    def __init__(self, gauge: Gauge, stage: Stage, rests: dict[float, Floats]) -> None:
+        """`rests` has the scene's matrices on each frame that the export may have been made on."""
+        self.gauge, self.stage, self.rests = gauge, stage, rests
+        self.exported = gauge.exported(gauge.poser.worlds()[0])
+        self.rigid: set[tuple[Mesh, GltfMesh]] = set()  # Many objects can share a mesh.
+
+    def prepare(self, row: int) -> Iterator[Habit]:
+        """Gives the gauge a surface if it needs one. Yields what cannot be compared."""
+        pair = self.gauge.pairs[row]
+        node, owner = self.gauge.model.nodes[pair.node], pair.owner
+        # An engine ignores the transform of a skinned mesh's own node.
+        self.gauge.is_measured[row] = is_evaluated(owner) and not (node.skin or node.has_instances)
+        if node.has_instances:
+            yield causes.GPU_INSTANCES
+        elif not is_evaluated(owner):
+            # A mesh without faces, such as a bone's custom shape, leaves nothing to see in a file.
+            yield from [causes.DISABLED] if node.mesh or owner.type != "MESH" else []
+        elif node.mesh and isinstance(owner.data, Mesh):
+            yield from self._prepare_mesh(row, node.mesh, node.skin, owner.data)
+
+    def _prepare_mesh(
+        self, row: int, stored: GltfMesh, skin: GltfSkin | None, mesh: Mesh
+    ) -> Iterator[Habit]:
+        pair = self.gauge.pairs[row]
+        owner = pair.owner
+        if not len(stored.positions) or (skin and not len(skin.inverse_binds)):
+            yield causes.COMPRESSED
+            return
+        if mesh.shape_keys and len(mesh.shape_keys.key_blocks) > 1:
+            yield causes.SHAPE_KEYS
+        is_deformed = bool(skin or armature_modifiers(owner))
+        if not is_deformed and (mesh, stored) in self.rigid:
+            return
+        match, is_plain = self._match(row, stored, mesh, self._spaces(row, skin))
+        if match is None or match.found < 0.5:
+            yield causes.UNKNOWN_MESH
+            return
+        if match.found == 1 > match.covered:
+            yield causes.MORE_VERTICES
+        if not is_deformed and match.found == 1 and match.is_in_place:
+            if is_plain and match.quality == 1:
+                self.rigid.add((mesh, stored))
+            return
+        self._set_modifiers(owner, is_plain=is_plain)
+        self.gauge.surfaces[row] = Surface(owner, pair.node, skin, match)
+        self.gauge.is_measured[row] = True
+
+    def _match(
+        self, row: int, stored: GltfMesh, mesh: Mesh, spaces: list[Floats]
+    ) -> tuple[VertexMatch | None, bool]:
+        """The best match, and whether it is with the plain mesh and not the modified one."""
+        owner = self.gauge.pairs[row].owner
+        best, is_plain = match_vertices(stored, mesh, spaces), True
+        armatures = armature_modifiers(owner)
+        for frame in self.rests if len(owner.modifiers) > len(armatures) else ():
+            if best and best.quality == 1:
+                break
+            with Stage() as trial:
+                for modifier in armatures:
+                    trial.set(modifier, "show_viewport", value=False)
+                if frame != current_frame():
+                    set_frame(frame)
+                match = match_vertices(stored, evaluated_mesh(owner), spaces)
+            if match and (best is None or match.quality > best.quality):
+                best, is_plain = match, False
+        return best, is_plain
+
+    def _spaces(self, row: int, skin: GltfSkin | None) -> list[Floats]:
+        """The matrices that may take the file's positions to the mesh's own, the likeliest first.
+
+        The order counts, as a symmetric mesh fits in several, but with its vertices mixed up.
+        """
+        up = self.gauge.up
+        inverses = [_inverse(rest[row]) for rest in self.rests.values()]
+        from_world = [each @ up for each in inverses]
+        if skin is None:
+            # The second is for a transform that has been applied to the mesh since the export.
+            return [up, inverses[0] @ self.exported[row] @ up, *from_world]
+        # Going by way of a bone holds even if the whole rig has been moved since the export.
+        joint = self.gauge.row_at.get(int(skin.joints[0]))
+        if joint is None:
+            return [*from_world, up]
+        in_world = next(iter(self.rests.values()))[joint] @ skin.inverse_binds[0]
+        return [inverses[0] @ in_world, *from_world, up]
+
+    def _set_modifiers(self, owner: Object, *, is_plain: bool) -> None:
+        for modifier in owner.modifiers:
+            if modifier.type == "ARMATURE":
+                self.stage.set(
+                    modifier, "show_viewport", modifier.show_viewport or modifier.show_render
+                )
+            elif is_plain:
+                self.stage.set(modifier, "show_viewport", value=False)
+        if is_plain and owner.active_shape_key:
+            self.stage.set(owner, "active_shape_key_index", 0)
+            self.stage.set(owner, "show_only_shape_key", value=True)
+
+
+def _inverse(matrix: Floats) -> Floats:
+    return np.linalg.pinv(np.nan_to_num(matrix, posinf=0, neginf=0))

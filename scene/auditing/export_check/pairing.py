@@ -1,0 +1,98 @@
+"""Finds the object or bone that each node of a file stands for."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+
+import bpy
+from bpy.types import Collection, Object, Scene
+
+from ....core.files.gltf.model import Model
+from ...targets import Target, find_bone, owner_of
+
+
+@dataclass(eq=False)
+class Pair:
+    """A node, and what it stands for."""
+
+    node: int
+    target: Target
+    instancers: tuple[Object, ...]  # The collection instances that show it, the outermost first.
+    parent: "Pair | None"  # The nearest node above it that has a pair.
+
+    @property
+    def owner(self) -> Object:
+        return owner_of(self.target)
+
+
+def instanced_by(target: Target) -> Collection | None:
+    is_instancer = isinstance(target, Object) and target.instance_type == "COLLECTION"
+    return target.instance_collection if isinstance(target, Object) and is_instancer else None
+
+
+def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair], list[int]]:
+    """The pairs, each after its parent, and the nodes that should have one and do not."""
+    nodes = model.below(roots)
+    finder = _Finder(model, scene, nodes)
+    nearest: dict[int, Pair | None] = {-1: None}
+    pairs, strangers = [], []
+    for node in nodes:
+        nearest[node] = nearest[model.parents[node]]
+        if finder.is_added_by_exporter(node, nearest[node]):
+            continue
+        if pair := finder.pair(node, nearest[node]):
+            nearest[node] = pair
+            pairs.append(pair)
+        else:
+            strangers.append(node)
+    # Nothing tells which of two nodes with one name is the object, and which is a copy of it.
+    counts = Counter(pair.target for pair in pairs if not pair.instancers)
+    doubled = {pair for pair in pairs if not pair.instancers and counts[pair.target] > 1}
+    for pair in pairs:
+        if pair.parent in doubled:
+            pair.parent = pair.parent.parent
+    return [each for each in pairs if each not in doubled], strangers + [p.node for p in doubled]
+
+
+class _Finder:
+    def __init__(self, model: Model, scene: Scene, nodes: list[int]) -> None:
+        self.model, self.scene = model, scene
+        self.skin_of = {int(joint): skin for skin in model.skins for joint in skin.joints}
+        self.collections = {scene.collection.name, *bpy.data.collections.keys()}
+        self.names_left = Counter(model.nodes[each].name for each in nodes)
+        self.objects_in = cache(lambda group: {each.name: each for each in group.all_objects})
+
+    def is_added_by_exporter(self, index: int, above: Pair | None) -> bool:
+        """True for a collection's own node, a leaf bone, and the bone for unweighted vertices."""
+        node = self.model.nodes[index]
+        self.names_left[node.name] -= 1
+        if node.mesh:
+            return False
+        if node.name == "neutral_bone" or (node.name.endswith("_leaf") and not node.children):
+            return self.pair(index, above) is None
+        if node.name in self.collections and index not in self.skin_of:
+            # An object may be named as its collection is, and then it comes second.
+            has_namesake = self.names_left[node.name] and not (above and above.instancers)
+            return bool(has_namesake) or self.pair(index, above) is None
+        return False
+
+    def pair(self, index: int, above: Pair | None) -> Pair | None:
+        node, skin = self.model.nodes[index], self.skin_of.get(index)
+        # An export without skinning has nodes for the bones, but does not list them as joints.
+        may_be_bone = skin or not (node.mesh or self.skin_of)
+        if may_be_bone and above and (bone := find_bone(above.owner, node.name)):
+            return Pair(index, bone, above.instancers, above)
+        # With Remove Armature Object, only the skin's name tells whose bones they are.
+        owner, instancers = self._object(skin.name if skin else node.name, above)
+        target = find_bone(owner, node.name) if skin and owner else owner
+        return Pair(index, target, instancers, above) if target else None
+
+    def _object(self, name: str, above: Pair | None) -> tuple[Object | None, tuple[Object, ...]]:
+        instancers = above.instancers if above else ()
+        collection = instanced_by(above.target) if above else None
+        if above and collection and (found := self.objects_in(collection).get(name)):
+            return found, (*instancers, above.owner)
+        group = instanced_by(instancers[-1]) if instancers else self.scene.collection
+        found = self.objects_in(group).get(name)
+        is_copy = found and found.parent and found.parent.instance_type in {"VERTS", "FACES"}
+        return None if is_copy else found, instancers

@@ -1,0 +1,139 @@
+"""Sets the scene up to play a take, in each of the ways that are sound.
+
+A channel that a clip does not key has no one right value. Blender leaves it as it was, which
+depends on what played before, and the exporter resets some and not others.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Object, PoseBone
+from mathutils import Matrix
+
+from ....core.checks import Floats
+from ...clips.actions import Bag, bag_of
+from ...matrices import set_frame
+from ...targets import Target, armature_of, bones_of
+from ..staging import AT_REST, Stage, bags_of
+from .gauge import Gauge, pose_of
+from .takes import Programme, Take
+
+Slots = set[tuple[str, int]]  # Each is a data path, and an index in the array there.
+
+
+class Variation(NamedTuple):
+    resets_bones: bool = False  # Bones start from their rest pose, not from the present one.
+    is_bare: bool = False  # The NLA is off, and a rig that does not move is in its rest position.
+    follows_file_on: tuple[float, ...] = ()  # On these frames, leftover values become the file's.
+    loops: bool = False  # The file repeats each clip whose action runs on beyond its keys.
+
+
+class Director:
+    def __init__(self, gauge: Gauge, programme: Programme) -> None:
+        self.gauge, self.programme = gauge, programme
+        self.rigs = list({pair.owner: None for pair in gauge.pairs if pair.owner.pose})
+        self.still: dict[Take, list[Object]] = {programme.rest: self.rigs}
+
+    def set_up(self, stage: Stage, take: Take, variation: Variation) -> None:
+        switched = [each for each in take.own if not take.plays_as_scene]
+        for playback in switched:
+            if playback.source.played is not None:
+                stage.play_alone(playback.owner, playback.source.played)
+        for owner in self.programme.by_owner if variation.resets_bones else ():
+            stage.reset_bones(owner)
+        if variation.is_bare:
+            self._switch_nla_off(stage, {each.owner for each in switched})
+            for rig in self.still[take]:
+                stage.set(armature_of(rig), "pose_position", "REST")
+        for frame in variation.follows_file_on:
+            self._follow_file(stage, take, frame)
+
+    def _switch_nla_off(self, stage: Stage, spared: set[Object]) -> None:
+        """Where the file has an object's actions one by one, it lacks their mix by design."""
+        for owner, playbacks in self.programme.by_owner.items():
+            has_own_clips = all(each.source.played is not None for each in playbacks)
+            if owner.animation_data and has_own_clips and owner not in spared:
+                stage.set(owner.animation_data, "use_nla", value=False)
+
+    def find_still_rigs(self, take: Take, frames: Floats) -> None:
+        """These have no clip playing in the file, and a pose that the scene does not change."""
+        still = set(self.rigs).difference(each.owner for each in take.playing)
+        watched = {rig for rig in still if _could_move(rig)}
+        self.still[take] = []
+        with Stage() as stage:
+            if watched:
+                self.set_up(stage, take, Variation(is_bare=True))
+            poses: dict[Object, Floats] = {}
+            for frame in frames if watched else ():
+                set_frame(frame)
+                for rig in watched & still:
+                    if not np.allclose(pose := pose_of(rig), poses.setdefault(rig, pose), 0, 1e-5):
+                        still.remove(rig)
+        # Rigs can share an armature, and with it the switch for the rest position.
+        posed = {rig.data for rig in self.rigs if rig not in still}
+        self.still[take] = [rig for rig in still if rig.data not in posed]
+
+    def _follow_file(self, stage: Stage, take: Take, frame: float) -> None:
+        """Gives each channel that is left over from another clip the value that the file has."""
+        gauge = self.gauge
+        loose = {owner: self._left_over(owner, take) for owner in self.programme.by_owner}
+        for owner in filter(loose.get, loose):
+            stage.keep_pose(owner)
+        set_frame(frame)
+        exported = gauge.exported(gauge.poser.worlds(take.tracks_on(np.array([frame])))[0])
+        shown = gauge.shown()
+        is_off = gauge.distances(shown, exported) > gauge.tolerances
+        for row, pair in enumerate(gauge.pairs):
+            target, slots = pair.target, loose.get(pair.owner, set())
+            if not is_off[row] or target.constraints or slots.isdisjoint(_slots_of(target)):
+                continue
+            before = _values(target)
+            _move(target, np.linalg.pinv(np.nan_to_num(shown[row])) @ exported[row])
+            _put_back(target, before, spared=slots)
+            shown = gauge.shown()
+            is_off = gauge.distances(shown, exported) > gauge.tolerances
+            if is_off[row]:  # Something else is wrong with it, which this must not disguise.
+                _put_back(target, before, spared=set())
+                shown = gauge.shown()
+
+    def _left_over(self, owner: Object, take: Take) -> Slots:
+        """The channels that another of the object's clips keys, and the playing one does not."""
+        sources = [each.source.played for each in self.programme.by_owner[owner]]
+        slots = _keyed([bag for each in sources if each is not None for bag in bags_of(each)])
+        if len(sources) > 1 and take.plays_as_scene:
+            # The exporter writes the active clip in the present pose, and then clears that pose.
+            slots.update(slot for bone in bones_of(owner) for slot in _slots_of(bone))
+        playing = bag_of(owner.animation_data)
+        return slots - _keyed([playing] if playing else [])
+
+
+def _could_move(rig: Object) -> bool:
+    return bool(rig.animation_data) or any(bone.constraints for bone in bones_of(rig))
+
+
+def _keyed(bags: list[Bag]) -> Slots:
+    return {(curve.data_path, curve.array_index) for bag in bags for curve in bag.fcurves}
+
+
+def _slots_of(target: Target) -> Slots:
+    return set(product(map(target.path_from_id, AT_REST), range(4)))
+
+
+def _values(target: Target) -> dict[str, tuple[float, ...]]:
+    return {name: getattr(target, name)[:] for name in AT_REST}
+
+
+def _move(target: Target, change: Floats) -> None:
+    """The change is in the target's own space. Blender works out the channels that give it."""
+    if isinstance(target, PoseBone):
+        target.matrix = target.matrix @ Matrix(change.tolist())
+    else:
+        target.matrix_world = target.matrix_world @ Matrix(change.tolist())
+
+
+def _put_back(target: Target, values: dict[str, tuple[float, ...]], spared: Slots) -> None:
+    for name, its_values in values.items():
+        for index, value in enumerate(its_values):
+            if (target.path_from_id(name), index) not in spared:
+                getattr(target, name)[index] = value
