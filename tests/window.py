@@ -12,6 +12,7 @@ import bpy
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.in_window import animation, audit, cameras, clipboard, overlay, poses, sidebar, tools
+from tests.in_window.support import reasons_to_skip
 from tools import stage
 from tools.extension import installed, words
 
@@ -25,7 +26,7 @@ TESTS = {
 
 
 def steps():
-    failed = []
+    failed, skipped = [], []
     with installed():
         for name, test in TESTS.items():
             bpy.ops.wm.read_homefile()
@@ -36,11 +37,16 @@ def steps():
             try:
                 yield from test()
             except Exception:
-                traceback.print_exc()
-                failed.append(name)
+                if not reasons_to_skip:
+                    traceback.print_exc()
+                    failed.append(name)
+            if reasons_to_skip:
+                print(f"Skipped {name}: {reasons_to_skip.pop()}")
+                skipped.append(name)
         bpy.context.scene.quaternion_tools.show_overlay = True
     yield  # Whatever was still drawn after disabling would print an error.
-    print(f"{len(TESTS) - len(failed)} passed, {len(failed)} failed")
+    passed = len(TESTS) - len(failed) - len(skipped)
+    print(f"{passed} passed, {len(failed)} failed, {len(skipped)} skipped")
     assert TESTS and not failed, failed
 
 

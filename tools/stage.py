@@ -124,5 +124,5 @@ def save_picture(path: Path, part: Any = None) -> None:
     image = bpy.data.images.new("Picture", colours.shape[1], colours.shape[0])
     image.pixels = np.dstack([colours / 255, np.ones(colours.shape[:2])]).ravel()
     image.file_format = "PNG"
-    image.save(filepath=str(path))
+    image.save(filepath=str(path), quality=100)  # For a PNG, that is the most compression.
     bpy.data.images.remove(image)

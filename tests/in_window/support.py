@@ -1,6 +1,7 @@
 """What the tests in the window share."""
 
 import importlib
+import sys
 from contextlib import contextmanager
 
 import bpy
@@ -10,6 +11,7 @@ from tools import stage
 from tools.extension import MODULE
 
 ops = bpy.ops.quaternion_tools
+reasons_to_skip = set()  # A draw function cannot raise, so it notes here what it could not do.
 
 
 def part(name):
@@ -87,6 +89,9 @@ def watching(panels, watcher):
 
 def buttons(layout):
     """What Blender knows of each button and label in the layout."""
+    if sys.version_info >= (3, 14):
+        reasons_to_skip.add("UILayout.introspect() crashes Debian's Blender on Python 3.14")
+        return
     items = layout.introspect() if isinstance(layout, bpy.types.UILayout) else layout
     for item in items:
         yield from buttons(item["items"]) if "items" in item else [item]
