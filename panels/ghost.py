@@ -26,7 +26,7 @@ from .pen import Colour, builtin_shader
 from .widgets import text_size
 
 _RED, _WHITE, _YELLOW = (1.0, 0.1, 0.08), (1.0, 1.0, 1.0), (1.0, 0.85, 0.25)
-_OPACITY = {"TRIS": 0.2, "LINES": 0.9, "POINTS": 0.3}
+_OPACITY = {"TRIS": 0.2, "LINES": 0.9, "POINTS": 0.7}
 _SHADERS = {
     "TRIS": "UNIFORM_COLOR",
     "LINES": "POLYLINE_UNIFORM_COLOR",
@@ -41,6 +41,7 @@ class _Drawing(NamedTuple):
     exported: _Batches
     ruler: _Batches  # A line along the longest way between the two.
     ends: Floats  # Those of the ruler.
+    dot_size: float
 
 
 @dataclass(eq=False)
@@ -94,10 +95,7 @@ def _outlines(ghost: Ghost) -> "tuple[outlines.Outline, outlines.Outline] | None
     """The target as Blender shows it, and as it is exported. None if it cannot be drawn."""
     place = ghost.place
     if place.shown_points is not None and place.exported_points is not None:
-        shown = outlines.Outline(place.shown_points)
-        if place.triangles is not None:
-            shown = shown._replace(triangles=place.triangles)
-        exported = shown._replace(points=place.exported_points)
+        shown, exported = map(outlines.Outline, (place.shown_points, place.exported_points))
     else:
         owner = next(
             (each for each in bpy.data.objects if each.session_uid == ghost.object_uid), None
@@ -114,11 +112,13 @@ def _draw_in_scene() -> None:
     if (row := _selected_row()) is None or (drawing := _drawing_of(_ghosts[row.ghost])) is None:
         return
     gpu.state.blend_set("ALPHA")
+    gpu.state.point_size_set(drawing.dot_size * preferences().system.ui_scale)
     # A bone may be hidden, and on another frame the target may be somewhere else.
     if row.bone_name or not _is_on_its_frame(row):
         _paint(drawing.shown, _WHITE, strength=0.5)
     _paint(drawing.exported, _RED)
     _paint(drawing.ruler, _YELLOW)
+    gpu.state.point_size_set(1)
     gpu.state.blend_set("NONE")
 
 
@@ -154,7 +154,8 @@ def _drawing_of(ghost: Ghost) -> _Drawing | None:
     worst = np.linalg.norm(exported.points - shown.points, axis=1).argmax()
     ends = np.array([shown.points[worst], exported.points[worst]])
     ruler = {"LINES": _batch("LINES", ends)}
-    return _Drawing(_batches(shown), _batches(exported), ruler, ends)
+    dot_size = float(np.clip(150 / len(shown.points) ** 0.5, 1, 5))  # Many dots must not hide all.
+    return _Drawing(_batches(shown), _batches(exported), ruler, ends, dot_size)
 
 
 def _batches(outline: "outlines.Outline") -> _Batches:
@@ -173,7 +174,6 @@ def _batch(kind: str, points: Floats) -> GPUBatch:
 
 def _paint(batches: _Batches, colour: Colour, strength: float = 1.0) -> None:
     scale, region = preferences().system.ui_scale, bpy.context.region
-    gpu.state.point_size_set(2 * scale)
     for kind, batch in batches.items():
         shader = builtin_shader(_SHADERS[kind])
         shader.bind()
@@ -182,7 +182,6 @@ def _paint(batches: _Batches, colour: Colour, strength: float = 1.0) -> None:
             shader.uniform_float("viewportSize", (region.width, region.height))
             shader.uniform_float("lineWidth", 1.5 * scale)
         batch.draw(shader)
-    gpu.state.point_size_set(1)
 
 
 def _write(text: str, ends: Floats) -> None:

@@ -1,9 +1,9 @@
 """Puts the results of Audit and Check Export in the list, and notices when they go out of date."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import bpy
 from bpy.types import Action, Armature, Depsgraph, DepsgraphUpdate, Object
@@ -12,8 +12,8 @@ from ..core.console import SEVERITIES
 from ..core.words import counted
 from ..properties import audit_list
 from ..properties.audit_state import AuditRow
-from ..scene import misplacement
 from ..scene.auditing import advice, auditing, findings, habits, kinds
+from ..scene.auditing.export_check import checking
 from ..scene.context import current_scene
 from ..scene.targets import Target, bone_name_of, bone_or_object, owner_of, with_carriers
 from . import ghost
@@ -29,20 +29,6 @@ class Coverage(NamedTuple):
     whole_scene: bool
     frame_range: bool
     clips: bool
-
-
-class ListedDifference(Protocol):
-    object_name: str
-    bone_name: str
-    clip: str
-    frame: float | None
-    distance: float
-    severity: str
-    cause: str
-    advice: str
-    label: str
-    has_scene_frame: bool
-    misplacement: "misplacement.Misplacement | None"
 
 
 @dataclass
@@ -121,8 +107,9 @@ def show_findings(
 
 
 def show_differences(
-    differences: Sequence[ListedDifference], file_label: str, compared: str
+    differences: "list[checking.Difference]", file_label: str, compared: str
 ) -> None:
+    """Lists what Check Export found. `compared` says in words what it looked at."""
     result = audit_list()
     groups = defaultdict(list)
     for each in differences:
@@ -241,7 +228,7 @@ def _add_reminder(reminder: "habits.Reminder") -> None:
     _fold_from(first)
 
 
-def _add_difference(difference: ListedDifference, owner: Object | None) -> None:
+def _add_difference(difference: "checking.Difference", owner: Object | None) -> None:
     name = difference.bone_name or difference.object_name
     target = bone_or_object(owner, difference.bone_name)
     clip = f' in "{difference.clip}"' if difference.clip else ""

@@ -19,6 +19,7 @@ class QUATERNION_TOOLS_MT_tools(Menu):
         layout = layout_of(self)
         layout.operator("quaternion_tools.compare")
         layout.operator("quaternion_tools.audit", icon="VIEWZOOM")
+        layout.operator("quaternion_tools.check_export")
         layout.operator("quaternion_tools.repair", icon="MODIFIER")
         layout.separator()
         draw_buttons(layout, layout, settings_of(current_scene()).convention)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..core.checks import Floats, Ints
+from ..core.checks import Floats
 
 
 class Misplacement(NamedTuple):
@@ -16,4 +16,3 @@ class Misplacement(NamedTuple):
     # A skinned mesh changes shape, so it has some of its vertices too, in the same order in both.
     shown_points: Floats | None = None
     exported_points: Floats | None = None
-    triangles: Ints | None = None  # Rows of three indices into the points, if none was left out.

@@ -67,6 +67,9 @@ def working() -> Iterator[None]:
     plane.rotation_euler = Quaternion((0, 0.6, 0.8, 0)).to_euler()
     stage.unfold(MAIN_PANEL, "Branch Method, Step by Step")
     yield
+    yield
+    with stage.in_viewport("UI"):
+        bpy.ops.view2d.pan(deltay=-60)  # Brings the last step into the picture.
 
 
 def audit() -> Iterator[None]:
@@ -123,8 +126,8 @@ def import_() -> Iterator[None]:
     look_at((0, 0, 0), 20, (0.82, 0.5, 0.15, 0.24))
     stage.unfold(MAIN_PANEL, "Import and Export Poses")
     with stage.in_viewport():
-        ops.import_poses("EXEC_DEFAULT", True, filepath=str(path))
-    look_at((-0.5, -0.5, 1.5), 24, (0.82, 0.5, 0.15, 0.24))
+        ops.import_poses("EXEC_DEFAULT", True, filepath=str(path), convention="ROS", draw_path=True)
+    look_at((-0.3, -0.3, 1.5), 21, (0.82, 0.5, 0.15, 0.24))
     bpy.context.scene.frame_set(60)
     yield from open_redo_panel()
 

@@ -130,6 +130,21 @@ def test_the_ghost_is_where_the_file_puts_the_crate():
     assert (yield from ghost_bounds()) is None, "It outlived an edit"
 
 
+def test_check_export_fills_the_same_list_from_a_file_or_a_trial():
+    crate = yield from crate_and_flat()
+    yield from click(0, 0.75)
+    yield from wait_for_the_list()
+    assert not state().is_audit and state().rows[0].name == "Crate", state().summary
+    with stage.in_viewport():
+        bpy.ops.export_scene.gltf(filepath=(path := f"{bpy.app.tempdir}/before.glb"))
+    crate.parent.location.z, state().filepath = 20, path
+    yield from click(0, 0.75)
+    yield from wait_for_the_list()
+    assert "before.glb" in state().summary and not state().is_stale, state().summary
+    assert "Platform" in [row.name for row in state().rows if row.ghost >= 0]
+    state().filepath = ""
+
+
 def test_a_hidden_bone_is_framed_and_gets_its_ghost():
     rig, parent, child = add_bones("Parent", "Child")
     rig.location.x, parent.scale.y, child.bone.inherit_scale = 100, 3, "NONE"

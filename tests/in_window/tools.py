@@ -12,6 +12,7 @@ from tools import stage
 SEARCHES = {
     "compare quat": "compare",
     "audit": "audit",
+    "check export": "check_export",
     "repair rot": "repair",
     "copy quat": "copy",
     "paste rot": "paste",
