@@ -1,5 +1,6 @@
 """Check Export, and the checkbox in the glTF exporter's dialog that runs it after an export."""
 
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
