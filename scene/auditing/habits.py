@@ -143,6 +143,9 @@ def _sources(owner: Object) -> Iterator[ID]:
         targets = list(filter(None, (getattr(link, "target", None) for link in links)))
         followed += targets if constraint.type == "FOLLOW_PATH" else []
         yield from targets
+        # To stay on a target while its parent moves, it has to move relative to that parent.
+        if owner.parent and set(targets) - {owner}:
+            yield owner.parent
     yield from (
         each.data for each in followed if isinstance(each.data, Curve) and each.data.use_path
     )
