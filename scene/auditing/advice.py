@@ -27,7 +27,6 @@ class Advice(NamedTuple):
     text: str
     can_repair: bool = False
     by_repair_all: bool = False  # If not, only the row's own button repairs it.
-    can_bake: bool = False  # Whether Repair would rewrite a mesh, for which a helper can stand in.
 
 
 def advise(groups: Iterable[Group], file: FileIndex | None = None) -> list[Advice]:
@@ -51,9 +50,7 @@ def _advice_for(group: Group, file: FileIndex) -> Advice:
         except RotationError as error:
             obstacles.append(error)
         else:
-            return Advice(
-                repair.promise(job), True, not kind.may_be_meant, repair.rewrites_mesh(job)
-            )
+            return Advice(repair.promise(job), True, not kind.may_be_meant)
     owner = owner_of(group.cause.culprit)
     source = owner.override_library.reference if owner.override_library else owner
     if source and source.library:

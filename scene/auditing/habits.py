@@ -52,10 +52,6 @@ class Reminder(NamedTuple):
         return f"{named(self.objects)}: {self.cause}. {self.advice}"
 
 
-def reminders(objects: list[Object]) -> list[str]:  # Old name.
-    return list(map(str, reminders_for(objects)))
-
-
 def reminders_for(objects: list[Object]) -> list[Reminder]:
     shapes = {bone.custom_shape for each in objects for bone in bones_of(each)}
     exported = [each for each in objects if each not in shapes]
@@ -126,9 +122,11 @@ def _frames_moved_from_outside(owner: Object) -> list[float]:
             return _scene_frames()
         if source not in seen:
             seen.add(source)
-            frames += _keyed_frames(source)
+            frames += (keyed := _keyed_frames(source))
             if isinstance(source, Object):
-                sources += [*_sources(source), *filter(None, [source.parent])]
+                # A source that moves beyond its own keys gets the same reminder itself.
+                sources += [] if keyed else _sources(source)
+                sources += filter(None, [source.parent])
     first, last = _scene_frames()
     return [min(max(frame, first), last) for frame in frames]
 

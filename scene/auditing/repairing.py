@@ -30,7 +30,6 @@ def repair(
     hide another, so without `only` it audits again until there is nothing new to repair.
     """
     report = RepairReport()
-    only = [only] if only and isinstance(only, str) else only
     tried: set[str] = set()
     while True:
         found = groups_of(audit(objects, frames=frames, clips=clips))

@@ -19,6 +19,7 @@ def run() -> None:
     for name in ("root", "torso", "hand_ik.L", "hand_ik.R", "foot_ik.L", "foot_ik.R"):
         _animate(rig.pose.bones[name])
     _range("Rigify rig, limbs stretching")
+    _clips(rig)
     rig.scale = (1, 2, 1.5)
     _range("The same, scaled unevenly")
 
@@ -71,6 +72,22 @@ def _range(label: str) -> None:
     task = partial(scene.audit, list(bpy.context.scene.objects), frames=_FRAMES)
     loop, audit = best(bare, task, rounds=3)
     print(f"{label}: {audit:.2f} s, {audit / loop:.2f}x frame_set, {len(task())} findings")
+
+
+def _clips(rig: Any) -> None:
+    active = rig.animation_data.action
+    clips = [active, *(active.copy() for _ in range(3))]
+
+    def bare() -> None:
+        for clip in reversed(clips):
+            blender.assign(rig, clip)
+            for frame in _FRAMES:
+                bpy.context.scene.frame_set(frame)
+
+    task = partial(scene.audit, list(bpy.context.scene.objects), frames=_FRAMES, clips=True)
+    loop, audit = best(bare, task, rounds=2)
+    print(f"The same in each of {len(clips)} clips: {audit:.2f} s, {audit / loop:.2f}x frame_set")
+    bpy.data.batch_remove(clips[1:])
 
 
 def _causes(objects: list[Any]) -> list[str]:

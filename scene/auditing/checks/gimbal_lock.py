@@ -39,7 +39,7 @@ def _gimbal_faults(clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fau
         place = f"frame {frame:.0f} of {clip.name}"
         text = f"it swings {degrees:.0f}° wide near gimbal lock at {place}"
         fault = fault_in_keys(clip, "GIMBAL_LOCK", "WARNING", Flaw.GIMBAL_LOCK, frame, text)
-        fault.advice = "Use Slerp, with Way set to Short, to turn directly between the same poses"
+        fault.advice = "Make the action active and use Slerp, with Way set to Short. The poses stay"
         yield fault
 
 

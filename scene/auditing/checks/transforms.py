@@ -148,6 +148,8 @@ class Transforms(Check):
         take = snapshots[0].take
         for index, (row, score, frame) in enumerate(found):
             old = self._worst.get((row, kind))
+            if old and not losses and old.snapshot.take is not take:
+                continue  # A clip is blamed for a known fault only if an export suffers more in it.
             if old is None or score > least_to_beat(old.score, old.snapshot.take, take):
                 matrix = None if exported is None else exported[index].copy()
                 self._worst[row, kind] = WorstFrame(score, snapshots[frame], matrix)

@@ -63,9 +63,6 @@ class Repair(ABC):
     def apply(self, jobs: list[Job], frames: list[float], report: RepairReport) -> None:
         """Does jobs that passed `check`, so that nothing else moves on these frames."""
 
-    def rewrites_mesh(self, job: Job) -> bool:
-        return False
-
     def bags(self, job: Job) -> list[Bag]:
         return [bag for bag in self.file.clips.all_of(job.target) if bag.id_data.name == job.clip]
 

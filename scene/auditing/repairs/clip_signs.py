@@ -44,6 +44,6 @@ class WideFades(ClipSigns):
 
     def promise(self, job: Job) -> str:
         return (
-            "If that is not meant, this row's button sends the fade the short way, and each clip "
+            "If that is not meant, this row's wrench sends the fade the short way, and each clip "
             "plays the same on its own. Repair All leaves it alone"
         )

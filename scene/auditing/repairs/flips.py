@@ -57,6 +57,6 @@ class WideSwings(SignFlips):
 
     def promise(self, job: Job) -> str:
         return (
-            "If that is meant, Slerp makes the swing even and ends this warning. If not, this "
-            "row's button sends it the short way. Repair All leaves it alone"
+            "If that is meant, make the action active and use Slerp, which keeps the way round and "
+            "ends this warning. If not, this row's wrench sends it the short way"
         )

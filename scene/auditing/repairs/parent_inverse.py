@@ -27,15 +27,15 @@ class ParentInverse(PlacementRepair):
 
     def promise(self, job: Job) -> str:
         name = quoted(job.target)
-        if self.rewrites_mesh(job):
+        if self._rewrites_mesh(job.target):
             return (
                 f"Repair rewrites the mesh of {name} and clears its rotation and scale, so that it "
                 "looks the same. The redo panel can add a helper empty instead"
             )
         return f"Repair adds a helper empty between {name} and its parent, and nothing moves"
 
-    def rewrites_mesh(self, job: Job) -> bool:
-        return not self.use_helpers and _can_bake(owner_of(job.target), self.file)
+    def _rewrites_mesh(self, target: Target) -> bool:
+        return not self.use_helpers and _can_bake(owner_of(target), self.file)
 
     def check(self, job: Job) -> None:
         child = owner_of(job.target)
@@ -55,7 +55,7 @@ class ParentInverse(PlacementRepair):
 
     def change(self, target: Target) -> Change:
         child = owner_of(target)
-        if isinstance(mesh := child.data, Mesh) and self.rewrites_mesh(Job(child)):
+        if isinstance(mesh := child.data, Mesh) and self._rewrites_mesh(child):
             return _bake(child, mesh)
         return _add_helper(child)
 

@@ -65,7 +65,7 @@ class Forecast(BlenderTest):
         self.assertGreater(min(flagged_count, sound_count), 20)
 
     def test_what_a_default_export_moves_has_a_finding_or_a_reminder(self):
-        for seed in range(8):
+        for seed in range(12, 20):
             with self.subTest(seed=seed):
                 bpy.ops.wm.read_homefile(use_empty=True)
                 random_scene(np.random.default_rng(seed), frames := set_range(1, 1 + seed % 2 * 4))

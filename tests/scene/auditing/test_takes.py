@@ -65,8 +65,10 @@ class Clips(BlenderTest):
     def test_no_clip_is_blamed_for_what_is_wrong_without_it(self):
         parent, _ = ctrl_p()
         key(parent, "location", {1: (0, 0, 0), 9: (50, 3, 0)})
+        key(parent, "scale", {9: (2, 1, 0.5), 1: (3, 1, 0.5)})
         put_aside(parent, "Slide")
-        self.assertEqual([each.clip for each in found(clips=True)], [""])
+        add("Skewed", parent=parent, degrees=(0, 0, 70))
+        self.assertEqual([each.clip for each in found(clips=True)], ["", ""])
 
     def test_everything_is_put_back_even_when_cancelled(self):
         rig, clip = rig_with_a_stretching_clip()
