@@ -9,7 +9,7 @@ from ..properties import settings_of
 from ..scene import inspection, matrices
 from ..scene.auditing import own_transform
 from ..scene.context import current_scene
-from ..scene.targets import Target, active_target
+from ..scene.targets import Target, active_target, owner_of
 from .widgets import (
     LINE_HEIGHT,
     Icon,
@@ -110,7 +110,7 @@ def _draw_export(layout: UILayout, context: Context) -> None:
     icon: Icon
     if risk:
         title, icon, text = f"Exports {length(risk.distance)} off", "ERROR", risk.cause
-    elif target and _has_known_matrix(target):
+    elif target and _can_be_judged(target):
         title, icon = "Survives export", "CHECKMARK"
         text = "This covers its own transform on this frame. Audit checks the rest"
     else:
@@ -126,8 +126,8 @@ def _draw_export(layout: UILayout, context: Context) -> None:
     paragraph(reason, context, text, lines=2)
 
 
-def _has_known_matrix(target: Target) -> bool:
-    try:
-        return bool(np.isfinite(matrices.as_array(matrices.matrix_in(target, "WORLD"))).all())
-    except RotationError:
+def _can_be_judged(target: Target) -> bool:
+    """An exporter may write a disabled object where it last was, whatever its transform is now."""
+    if not matrices.is_evaluated(owner_of(target)):
         return False
+    return bool(np.isfinite(matrices.as_array(matrices.matrix_in(target, "WORLD"))).all())

@@ -21,7 +21,7 @@ from tests.in_window.support import (
     watching,
 )
 from tools import stage
-from tools.demo import add_ctrl_p_case, corners, exported_copy
+from tools.demo import add_ctrl_p_case, corners, export_error
 
 LONG_NAME = "A parent whose name is as long as Blender lets a name be.001"
 
@@ -157,9 +157,12 @@ def test_a_click_on_repair_ends_the_export_warning():
     yield from settle()
     assert "Survives export" in (yield from shown())
     with stage.in_viewport():
-        np.testing.assert_allclose(corners(exported_copy(crate)), before, atol=1e-4)
+        assert export_error(crate) < 1e-4
+    np.testing.assert_allclose(corners(crate), before, atol=1e-4)
     activate(add(scale=(-1, 1, 1)))
     assert "Survives export" in (yield from shown())
+    activate(add(hide_viewport=True))
+    assert "Export not judged" in (yield from shown())
 
 
 def test_a_redraw_inspects_once_and_evaluates_nothing():
@@ -254,7 +257,8 @@ def test_each_button_has_a_tooltip_of_its_own():
 
     def collect(panel, context):
         for each in buttons(panel.layout):
-            if name := each.get("operator") or each.get("rna"):
+            name = each.get("operator") or each.get("rna")
+            if name and "file_browse" not in name:  # That button is Blender's own.
                 found[name, "" if "explain" in name else each["draw_string"]] = each
 
     with watching(stage.panels(), collect):
