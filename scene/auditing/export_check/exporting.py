@@ -19,7 +19,7 @@ _FORCED = {"export_format": "GLB", "export_image_format": "NONE", "export_use_gl
 
 
 def has_remembered_settings() -> bool:
-    return _REMEMBERED in current_scene().keys()  # noqa: SIM118
+    return _REMEMBERED in current_scene()  # type: ignore[operator]
 
 
 def export_on_trial(path: Path) -> None:
