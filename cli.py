@@ -8,15 +8,27 @@ import os
 import re
 import sys
 import tomllib
+from collections.abc import Callable
+from dataclasses import asdict
 from io import BufferedReader
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
 from .core import RotationError, analyze
 from .core.analysis import misfit
 from .core.checks import Floats
-from .core.console import SEVERITIES, AuditReport, findings_table, printable
+from .core.console import (
+    SEVERITIES,
+    DifferenceRecord,
+    FileReport,
+    FindingRecord,
+    Record,
+    audit_text,
+    check_text,
+    printable,
+)
 from .core.conventions import CONVENTIONS, reordered
 from .core.files import access, streams
 from .core.matrix import why_no_rotation
@@ -31,10 +43,12 @@ _EXAMPLES = """examples:
   %(name)s convert cameras.npy --from OPENCV --to UNITY --camera
   echo "0 -1 0  1 0 0  0 0 1" | %(name)s convert
   %(name)s audit shot.blend rig.blend --json
-  %(name)s audit shot.blend --frames scene --fail-on ERROR
+  %(name)s audit shot.blend --frames scene --clips --fail-on ERROR
+  %(name)s check shot.blend shot.glb
 """
+_EXIT_CODES = "Exit 0 with no finding, 1 with any, 2 on an error."
 _NO_BLENDER = (
-    "The audit needs Blender. Enable the extension and run `blender -c quaternion_tools audit …`, "
+    "This command needs Blender. Enable the extension and run `blender -c quaternion_tools …`, "
     "or `pip install bpy` on Python 3.11 or 3.13"
 )
 
@@ -89,18 +103,14 @@ def unregister() -> None:
 
 def _parser(name: str) -> argparse.ArgumentParser:
     manifest = Path(__file__).with_name("blender_manifest.toml").read_text(encoding="utf-8")
-    parser = argparse.ArgumentParser(name, description="Convert and audit rotations.")
+    parser = argparse.ArgumentParser(name, description="Convert rotations and check exports.")
     version = f"Quaternion Tools {tomllib.loads(manifest)['version']}"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for word, summary, add_options, run in (
         ("convert", "Turn matrices into quaternions, one a line.", _convert_options, _convert),
-        (
-            "audit",
-            "Check .blend files. Exit 0 if clean, 1 if not, 2 on an error.",
-            _audit_options,
-            _audit,
-        ),
+        ("audit", f"Audit .blend files. {_EXIT_CODES}", _audit_options, _audit),
+        ("check", f"Compare a glTF file with its scene. {_EXIT_CODES}", _check_options, _check),
     ):
         command = commands.add_parser(word, help=summary, description=summary)
         command.set_defaults(run=run)
@@ -133,13 +143,26 @@ def _convert_options(parser: argparse.ArgumentParser) -> None:
     add("--continuous", action="store_true", help="choose each sign to follow the line before")
     add("--transpose", action="store_true", help="read 3x3 and 4x4 matrices column by column")
     add("--mirror", type=str.upper, choices=MIRROR_SIGNS, default="ALL", help="axes to unmirror")
+    add("--strict", action="store_true", help="stop at a row that has no matrix, with an error")
 
 
 def _audit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE.blend")
-    add("--json", action="store_true", help="print JSON instead of a table")
     add("--frames", type=_frames, help="'scene', 12 or 1..250 (default: the saved frame)")
+    add("--clips", action="store_true", help="also play every stashed and spare clip")
+    _report_options(parser)
+
+
+def _check_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE.blend")
+    parser.add_argument("export", metavar="EXPORT.glb", help="a .glb or .gltf made from it")
+    _report_options(parser)
+
+
+def _report_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print JSON instead of a table")
     add(
         "--fail-on",
         type=str.upper,
@@ -153,7 +176,9 @@ def _convert(options: argparse.Namespace) -> int:
     source, goal = CONVENTIONS[options.source], CONVENTIONS[options.goal]
     last = np.empty((0, 4))
     with _opened(options.file) as stream:
-        for block in streams.matrix_blocks(stream, transpose=options.transpose, warn=_note):
+        for block in streams.matrix_blocks(
+            stream, transpose=options.transpose, warn=_note, strict=options.strict
+        ):
             ours = source.to_blender(_quaternions(block, options.mirror), options.camera)
             quaternions = canonical(goal.from_blender(ours, options.camera))
             if options.continuous:
@@ -189,29 +214,47 @@ def _quaternions(block: "streams.Block", mirror: str) -> Floats:
 
 
 def _audit(options: argparse.Namespace) -> int:
+    def audit(path: str) -> FileReport[FindingRecord]:
+        return blend_files.audit_blend_file(path, options.frames, options.clips)
+
+    return _report_on(_expanded(options.files), audit, audit_text, options)
+
+
+def _check(options: argparse.Namespace) -> int:
+    def check(path: str) -> FileReport[DifferenceRecord]:
+        return blend_files.check_blend_file(path, options.export)
+
+    return _report_on([options.file], check, check_text, options)
+
+
+def _report_on(
+    paths: list[str],
+    examine: Callable[[str], FileReport[Record]],
+    as_text: Callable[[FileReport[Record], TextIO], str],
+    options: argparse.Namespace,
+) -> int:
+    """Examine each .blend file, print what was found, and give the exit code."""
     try:
         import bpy  # noqa: F401
     except ImportError:
         raise RotationError(_NO_BLENDER) from None
-
-    reports: list[AuditReport] = []
-    for path in _expanded(options.files):
-        findings, failure = [], None
+    reports = []
+    for path in paths:
         try:
-            findings = blend_files.audit_file(path, options.frames)
+            reports.append(examine(path))
         except Exception as error:  # Whatever is wrong with one file, the others are checked.
             is_known = isinstance(error, RotationError)
             failure = str(error) if is_known else f"{type(error).__name__}: {error}"
             _complain(path, failure)
-        reports.append({"file": path, "error": failure, "findings": findings})
+            reports.append(FileReport(path, error=failure))
     if options.json:
-        print(json.dumps(reports, indent=2))
+        print(json.dumps(list(map(asdict, reports)), indent=2))
     else:
-        print("\n".join(findings_table(each, sys.stdout) for each in reports if not each["error"]))
-    if any(report["error"] for report in reports):
+        print("\n".join(as_text(each, sys.stdout) for each in reports if not each.error))
+    if any(report.error for report in reports):
         return ERROR
     failing = SEVERITIES[: SEVERITIES.index(options.fail_on) + 1]
-    severities = {finding["severity"] for report in reports for finding in report["findings"]}
+    severities = {finding["severity"] for report in reports for finding in report.findings}
     return CLEAN if severities.isdisjoint(failing) else FINDINGS
 
 

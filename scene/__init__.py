@@ -6,10 +6,16 @@ from ..core.loading import loaded_on_first_use
 
 if TYPE_CHECKING:
     from .auditing.auditing import audit
+    from .auditing.export_check.checking import check_export
     from .inspection import inspect
 
-__all__ = ["audit", "inspect"]
-__getattr__ = loaded_on_first_use(__name__, audit=".auditing.auditing", inspect=".inspection")
+__all__ = ["audit", "check_export", "inspect"]
+__getattr__ = loaded_on_first_use(
+    __name__,
+    audit=".auditing.auditing",
+    check_export=".auditing.export_check.checking",
+    inspect=".inspection",
+)
 
 
 def __dir__() -> list[str]:

@@ -22,7 +22,9 @@ FUNCTIONS = {
     core.make_continuous: "quaternions",
     core.matrix_from_quaternion: "quaternion",
     core.parse_rotation: "text convention * camera transpose",
-    core.Poses: "times positions quaternions format length_unit convention frames names intrinsics",
+    core.Poses: (
+        "times positions quaternions format length_unit convention frames names intrinsics extras"
+    ),
     core.quaternion_from_axis_angle: "axis angle",
     core.quaternion_from_euler: "angles order",
     core.quaternion_from_matrix: "matrix * mirror assume_rotation",
@@ -30,13 +32,16 @@ FUNCTIONS = {
         "path format * order time_columns position_columns rotation_columns time_unit angles "
         "only_rows"
     ),
+    core.slerp: "a b t",
     core.to_convention: "quaternion convention * camera",
     core.write_poses: "path poses format",
-    scene.audit: "objects * mirror frames",
+    scene.audit: "objects * mirror frames clips",
+    scene.check_export: "filepath",
     scene.inspect: "object_or_pose_bone space * mirror",
 }
 OPERATORS = {
-    "audit": "scope frames",
+    "audit": "scope frames clips",
+    "check_export": "filepath",
     "compare": "",
     "compare_orders": "",
     "convert": "mode tolerance unassigned_actions keys fix_flips",
@@ -44,20 +49,22 @@ OPERATORS = {
     "export_poses": (
         "filepath format convention body frames frame_start frame_end frame_step images"
     ),
-    "fix_flips": "",
+    "fix_flips": "least_angle",
     "import_poses": (
         "filepath format order convention body scale object_type timing set_frame_range draw_path "
-        "time_columns position_columns rotation_columns time_unit angles only_rows set_up_scene"
+        "time_columns position_columns rotation_columns time_unit angles only_rows set_up_scene "
+        "invert"
     ),
     "paste": "convention transpose text order location",
     "remove_orientations": "",
-    "repair": "",
+    "repair": "use_helpers",
+    "slerp": "way turns pace tolerance",
     "spawn_orientations": "",
 }
 STORED_ENUMS = {
     "space": "WORLD LOCAL BASIS ARMATURE",
     "mirror": "AUTO ALL X Y Z",
-    "convention": "BLENDER XYZW GLTF UNITY UNITY_FBX UNREAL ROS OPENCV COLMAP ROBLOX NED",
+    "convention": "BLENDER XYZW GLTF UNITY UNITY_FBX UNREAL ROS OPENCV COLMAP ROBLOX NED NED_ENU",
     "audit_scope": "SCENE SELECTED",
 }
 

@@ -108,6 +108,14 @@ class Convert(Test):
             self.assert_same_rotation(np.array(numbers.split(), float), about("Z", 90))
             self.assertIn(note, said)
 
+    def test_strict_keeps_the_lines_in_step(self):
+        good = "0 -1 0 1 0 0 0 0 1\n"
+        self.assertEqual(len(self.convert(self.file(good * 3), "--strict")), 3)
+        for gap in ("nan " * 9, "inf " * 9):
+            status, text = call("convert", self.file(f"{good}{gap}\n{good}"), "--strict")
+            self.assertEqual(status, 2)
+            self.assertIn("Line 2", text)
+
     def test_kitti_against_scipy(self):
         peer, path = optional("scipy.spatial.transform").Rotation, sample("kitti_00_gt.txt")
         expected = peer.from_matrix(np.loadtxt(path).reshape(-1, 3, 4)[..., :3]).as_quat()

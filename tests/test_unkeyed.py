@@ -65,7 +65,8 @@ class EveryOperator(BlenderTest):
         log = str(self.file("0 0 0 0 0 0 0 1\n1 1 0 0 0 0 1 0\n"))
         written, model = str(self.folder / "written"), str(self.folder / "images.txt")
         return {
-            "audit": [{"frames": "CURRENT"}, {"frames": "RANGE"}],
+            "audit": [{"frames": "CURRENT"}, {"frames": "RANGE", "clips": True}],
+            "check_export": [{}],
             "compare": [{}],
             "compare_orders": [{}],
             "convert": [
@@ -91,6 +92,7 @@ class EveryOperator(BlenderTest):
             "remove_orientations": [{}],
             "repair": [{}],
             "show_finding": [{"way": "VIEW"}, {"way": "CAUSE"}],
+            "slerp": [{}],
             "spawn_orientations": [{}],
         }
 
@@ -106,7 +108,7 @@ class EveryOperator(BlenderTest):
         bpy.context.scene.tool_settings.use_keyframe_insert_auto = True
         if name == "show_finding":
             ops.audit()
-        if name in {"convert", "compare_orders"}:
+        if name in {"convert", "compare_orders", "slerp"}:
             select_bones(*rig.pose.bones)
         elif name == "export_poses":
             select(bpy.data.objects["Camera"])
@@ -116,7 +118,7 @@ class EveryOperator(BlenderTest):
 
     def test_unkeyed_edits_stay(self):
         calls = self.calls()
-        self.assertEqual(set(dir(ops)), {*calls, "help"})  # That only opens a window.
+        self.assertEqual(set(dir(ops)), {*calls, "help"})  # That only opens a browser.
         for name, variants in calls.items():
             for properties in variants:
                 with self.subTest(name, **properties):

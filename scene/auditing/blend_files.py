@@ -1,4 +1,4 @@
-"""Audits a .blend file from the command line. The file is never saved."""
+"""Opens a .blend file for the command line's `audit` and `check`. The file is never saved."""
 
 import math
 import os
@@ -6,31 +6,24 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 import bpy
 from bpy.types import ID, Bone, Constraint, Scene
 
 from ...core import RotationError
-from ...core.console import FindingRecord
+from ...core.console import DifferenceRecord, FileReport, FindingRecord
 from ..matrices import set_frame, update
+from ..steps import finished
 from ..targets import with_bones
 from .auditing import audit, coverage, scene_frames
+from .export_check.checking import Difference, check_steps
 from .findings import Finding
 from .habits import reminders_for
 
 
-class FileAudit(NamedTuple):
-    findings: list[FindingRecord]
-    reminders: list[str]
-    checked: str  # For example: 12 objects on frames 1 to 250, and 3 clips.
-
-
-def audit_file(path: str, frames: range | str | None) -> list[FindingRecord]:  # Old name.
-    return audit_blend_file(path, frames).findings
-
-
-def audit_blend_file(path: str, frames: range | str | None, clips: bool = False) -> FileAudit:
+def audit_blend_file(
+    path: str, frames: range | str | None, clips: bool
+) -> FileReport[FindingRecord]:
     """Audits every scene of the file. The `frames` "scene" stand for each scene's own."""
     records: dict[tuple[object, ...], FindingRecord] = {}
     texts: list[str] = []
@@ -52,7 +45,18 @@ def audit_blend_file(path: str, frames: range | str | None, clips: bool = False)
                 span = its_frames or [scene.frame_current]
                 when = f"frames {span[0]} to {span[-1]}" if span[1:] else f"frame {span[0]}"
                 checked.append(coverage(objects, when, clips))
-    return FileAudit(list(records.values()), list(dict.fromkeys(texts)), "; ".join(checked))
+    return FileReport(path, list(records.values()), list(dict.fromkeys(texts)), "; ".join(checked))
+
+
+def check_blend_file(path: str, exported: str) -> FileReport[DifferenceRecord]:
+    """Compares an exported file with the scene that was active when the .blend file was saved."""
+    with _quiet():
+        _open(path)
+        if bpy.context.mode.startswith("EDIT"):
+            bpy.ops.object.mode_set(mode="OBJECT")
+        update()
+        differences, compared = finished(check_steps(Path(exported).resolve()))
+    return FileReport(path, list(map(_difference_record, differences)), [], compared)
 
 
 def _open(path: str) -> None:
@@ -98,6 +102,20 @@ def _record(finding: Finding, scene_name: str) -> FindingRecord:
         "degrees": None if math.isnan(finding.difference) else math.degrees(finding.difference),
         "cause": finding.cause,
         "advice": finding.advice,
+        "clip": finding.clip,
+    }
+
+
+def _difference_record(difference: Difference) -> DifferenceRecord:
+    return {
+        "object": difference.object_name,
+        "bone": difference.bone_name,
+        "clip": difference.clip,
+        "frame": difference.frame,
+        "distance": difference.distance if math.isfinite(difference.distance) else None,
+        "severity": difference.severity,
+        "cause": difference.cause,
+        "advice": difference.advice,
     }
 
 

@@ -27,7 +27,9 @@ class Audit(BlenderTest):
         other.objects[0].scale = (0, 0, 0)
         faulty = self.save("faulty.blend")
         saved = faulty.read_bytes()
-        self.assertEqual(call("audit", clean), (0, f"{clean}: clean\n"))
+        self.assertEqual(
+            call("audit", clean), (0, f"{clean}: nothing found in 1 object on frame 1\n")
+        )
         self.assertRegex(call("audit", faulty)[1], "Mirror +- +MIRRORED +180.00 deg +mirrored by")
         status, text = call("audit", "--json", clean, faulty)
         found = [(each["object"], *each["kinds"]) for each in json.loads(text)[1]["findings"]]
