@@ -169,6 +169,8 @@ class Paths(SlerpTest):
                 key(target, "rotation_quaternion", {1: about("Y", 0), 21: about("Y", degrees)})
                 run(ops.slerp, way=way, pace="EVEN")
                 self.assert_plays(target, [about("Y", degrees * each) for each in SHARES])
+                run(ops.slerp, turns=-1)
+                self.assert_plays(target, [about("Y", -degrees * each) for each in SHARES])
 
     def test_equal_poses_take_the_axis_of_the_motion(self):
         for options, degrees in (({}, -360), ({"turns": 1}, -720), ({"way": "SHORT"}, 0)):
@@ -363,6 +365,18 @@ class Repeating(SlerpTest):
         run(ops.slerp, way="SHORT", pace="EVEN")
         self.assert_plays(target, by_scipy([1, frame, 21], poses, FRAMES))
 
+    def test_an_added_key_that_was_duplicated_becomes_a_pose(self):
+        target = posed(*TILTED, (0, 0, 0))
+        select_keys(target, 1, 21)
+        run(ops.slerp)
+        frame = frames_of(target, "GENERATED")[0]
+        for curve in curves(target):
+            curve.keyframe_points.insert(30, curve.evaluate(frame), keyframe_type="GENERATED")
+        before = play(target, [30])
+        select_keys(target)
+        run(ops.slerp)
+        self.assert_plays(target, before, [30], 1e-3)
+
     def test_a_new_pose_between_keeps_the_pace(self):
         target = posed(*TILTED)
         run(ops.slerp, turns=1)
@@ -453,6 +467,13 @@ class Safety(SlerpTest):
                 self.skipped(target, cause)
         spoil(target := posed(*TILTED))
         self.assertIn("NaN", run(ops.slerp))
+
+    def test_a_bounce_is_not_cut_in_two(self):
+        target = select(add())
+        key(target, "rotation_euler", {1: 0, 21: 1.5}, 0)
+        key(target, "rotation_euler", {-20: 0, 50: 3}, 2, interpolation="BOUNCE")
+        select_keys(target, 1, 21)
+        self.skipped(target, "has no key on frame 1")
 
     def test_a_shared_action_is_turned_once(self):
         first, second = posed(*TILTED), add("Twin")
