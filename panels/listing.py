@@ -238,7 +238,7 @@ def _add_difference(difference: "checking.Difference", owner: Object | None) -> 
         target,
         name=name or difference.clip or "File",
         severity=difference.severity,
-        effect=distance or difference.label,
+        effect=difference.label if difference.severity == "NOTE" else distance or difference.label,
         cause=where + difference.cause,
         advice=difference.advice,
         frame=round(difference.frame or 0),
