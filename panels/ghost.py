@@ -93,18 +93,11 @@ def _is_shown(row: AuditRow) -> bool:
 @lru_cache(maxsize=1)
 def _outlines(ghost: Ghost) -> "tuple[outlines.Outline, outlines.Outline] | None":
     """The target as Blender shows it, and as it is exported. None if it cannot be drawn."""
-    place = ghost.place
-    if place.shown_points is not None and place.exported_points is not None:
-        shown, exported = map(outlines.Outline, (place.shown_points, place.exported_points))
-    else:
-        owner = next(
-            (each for each in bpy.data.objects if each.session_uid == ghost.object_uid), None
-        )
-        target, depsgraph = bone_or_object(owner, ghost.bone_name), current_view_layer().depsgraph
-        if target is None or depsgraph is None:
-            return None
-        outline = outlines.outline_of(target, depsgraph)
-        shown, exported = outline.moved(place.shown), outline.moved(place.exported)
+    owner = next((each for each in bpy.data.objects if each.session_uid == ghost.object_uid), None)
+    target, depsgraph = bone_or_object(owner, ghost.bone_name), current_view_layer().depsgraph
+    if target is None or depsgraph is None:
+        return None
+    shown, exported = outlines.both_outlines(target, ghost.place, depsgraph)
     return (shown, exported) if np.isfinite([shown.points, exported.points]).all() else None
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..core.checks import Floats
+from ..core.checks import Floats, Ints
 
 
 class Misplacement(NamedTuple):
@@ -16,3 +16,4 @@ class Misplacement(NamedTuple):
     # A skinned mesh changes shape, so it has some of its vertices too, in the same order in both.
     shown_points: Floats | None = None
     exported_points: Floats | None = None
+    vertices: Ints | None = None  # Which vertex of the scene's mesh each of those points is.

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Depsgraph, Mesh, Object, PoseBone
 
 from ..core.checks import Floats, Ints
+from .misplacement import Misplacement
 from .targets import Target
 
 _MOST_VERTICES = 20_000  # A mesh with more is shown as about this many dots.
@@ -40,6 +41,25 @@ def outline_of(target: Target, depsgraph: Depsgraph) -> Outline:
     if isinstance(mesh := evaluated.data, Mesh) and target.mode != "EDIT" and mesh.vertices:
         return _outline_of_mesh(mesh)
     return _solid(_bounds(evaluated), _CUBE_FACES)
+
+
+def both_outlines(
+    target: Target, place: Misplacement, depsgraph: Depsgraph
+) -> tuple[Outline, Outline]:
+    """The target in the world as Blender shows it, and as it is exported."""
+    if place.shown_points is None or place.exported_points is None:
+        outline = outline_of(target, depsgraph)
+        return outline.moved(place.shown), outline.moved(place.exported)
+    shown, exported = place.shown_points, place.exported_points
+    if isinstance(target, Object) and place.vertices is not None:
+        # Where the points are all of a mesh's vertices, with or without its modifiers, they can
+        # be joined by its faces.
+        vertices, firsts = np.unique(place.vertices, return_index=True)
+        for mesh in (target.data, target.evaluated_get(depsgraph).data):
+            if isinstance(mesh, Mesh) and len(mesh.vertices) == len(vertices) == vertices[-1] + 1:
+                whole = _outline_of_mesh(mesh)
+                return whole._replace(points=shown[firsts]), whole._replace(points=exported[firsts])
+    return Outline(shown), Outline(exported)
 
 
 def _bounds(owner: Object) -> Floats:
