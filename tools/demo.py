@@ -1,4 +1,4 @@
-"""Installs the zip, prints our quaternions beside Blender's, and repairs a broken export."""
+"""Installs the zip, prints our quaternions beside Blender's, and repairs and checks an export."""
 
 import io
 import math
@@ -85,18 +85,32 @@ def compare(add_on: Any) -> None:
         print(f"{each.name:29}{ours:31}{theirs:32}{seen.verdict}")
 
 
-def find_and_repair(add_on: Any, crate: Any) -> None:
+def check_export(add_on: Any, crate: Any) -> list[Any]:
+    """Exports the crate and its platform, and measures the file against the scene."""
+    for each in bpy.context.scene.objects:
+        each.select_set(each in (crate, crate.parent))
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
+        bpy.ops.export_scene.gltf(filepath=f"{folder}/demo.glb", use_selection=True)
+        return add_on.scene.check_export(f"{folder}/demo.glb")
+
+
+def find_and_repair(add_on: Any, crate: Any) -> bool:
+    """Returns whether the export was wrong before the repair, and is right after it."""
     print("\nA crate is parented with Ctrl+P to a platform scaled (3, 1, 0.5).")
     (finding,) = add_on.scene.audit([crate])
     print(f"Audit: {finding.severity}, {finding.export_error:.2f} m: {finding.cause}")
     print(f"Through glTF and back, its corners are {export_error(crate):.2f} m off")
-    crate.select_set(True)
+    before = check_export(add_on, crate)
+    for each in before:
+        print(f'Check Export: "{each.object_name}" is {each.distance:.2f} m off in the glTF file')
     bpy.ops.quaternion_tools.repair()
     print(f"Audit: {len(add_on.scene.audit([crate]))} findings")
-    print(f"Through glTF and back, its corners are {export_error(crate):.2f} m off")
+    after = check_export(add_on, crate)
+    print(f"Check Export: {len(after)} differences between the new file and the scene")
+    return bool(before) and not after
 
 
-def main() -> None:
+def main() -> int:
     path = ROOT / "dist" / "demo.blend"
     path.parent.mkdir(exist_ok=True)
     with installed() as add_on:
@@ -104,11 +118,12 @@ def main() -> None:
         crate = add_ctrl_p_case()
         bpy.context.view_layer.objects.active = bpy.data.objects["Sheared"]
         bpy.ops.wm.save_as_mainfile(filepath=str(path))
-        find_and_repair(add_on, crate)
+        is_proven = find_and_repair(add_on, crate)
     print(f"\nOpen {path} to repair it yourself, with the zip that `tools/dev.py build` makes.")
+    return 0 if is_proven else 1
 
 
 if __name__ == "__main__":
-    main()
+    status = main()
     sys.stdout.flush()
-    os._exit(0)  # The 4.2 wheel crashes on leaving once its glTF exporter has run.
+    os._exit(status)  # The 4.2 wheel crashes on leaving once its glTF exporter has run.

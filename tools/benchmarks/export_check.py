@@ -7,13 +7,13 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from quaternion_tools.scene.auditing.export_check.checking import check_export
+from quaternion_tools.scene import check_export
 from tests import blender
 from tests.scene.auditing.scenes import rigify
 from tools.timing import best, random
 
 _CONTROLS = ("root", "torso", "hand_ik.L", "hand_ik.R", "foot_ik.L", "foot_ik.R")
-_FRAMES_A_CLIP = 30
+_FRAMES_A_CLIP = 20
 
 
 def run() -> None:
@@ -67,6 +67,6 @@ def _add_clip(rig: Object, name: str) -> None:
     """The last one stays active, and the others are left for the exporter to find."""
     rig.animation_data.action = None
     for control in _CONTROLS:
-        places = {frame: random.uniform(-0.1, 0.1, 3) for frame in (1, 15, _FRAMES_A_CLIP)}
+        places = {frame: random.uniform(-0.1, 0.1, 3) for frame in (1, 10, _FRAMES_A_CLIP)}
         blender.key(rig.pose.bones[control], "location", places)
     rig.animation_data.action.name, rig.animation_data.action.use_fake_user = name, True

@@ -195,7 +195,7 @@ class _Detective:
         is_aimed = owner.type in {"CAMERA", "LIGHT"} and bool(owner.constraints)
         goes_on = is_aimed or self.has_habit(owner, "BEYOND_KEYS")
         if playback and pair.node in self.animated:
-            return _of_timing(playback, frame, goes_on=goes_on)
+            return _of_timing(playback, pair.node, frame, goes_on=goes_on)
         if not playback and _has_transform_keys(owner):
             return NO_CLIP
         # The exporter writes a rig's own motion only for the channels that its action keys.
@@ -225,13 +225,15 @@ def _has_transform_keys(owner: Object) -> bool:
     return any(name.startswith(("location", "rotation_", "scale", "delta_")) for name in names)
 
 
-def _of_timing(playback: Playback, frame: float, *, goes_on: bool) -> Habit | None:
+def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) -> Habit | None:
     if abs(current_scene().render.fps_base - 1) >= 0.01:
         return RATE_BASE
     if not playback.source.first <= frame <= playback.source.last:
         return HABITS["BEYOND_KEYS"] if goes_on or playback.has_manual_range else None
     (time,) = playback.times(np.array([frame]))
-    moving = [each for each in playback.tracks if np.ptp(each.values, axis=0).any()]
+    # The exporter cuts a channel that hardly changes down to two keys.
+    spreads = (np.ptp(each.values[:, each.nodes == node], axis=0) for each in playback.tracks)
+    moving = [each for each, spread in zip(playback.tracks, spreads) if (spread > 1e-3).any()]
     inside = [each for each in moving if each.times[0] < time < each.times[-1]]
     gaps = [np.abs(each.times - time).min() * playback.rate for each in inside]
     return SAMPLING if max(gaps, default=0) > 0.01 else None

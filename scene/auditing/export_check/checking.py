@@ -21,6 +21,7 @@ from ...clips.actions import bag_of
 from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
+from ...steps import finished
 from ...targets import armature_of, bone_name_of
 from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS, Habit
@@ -106,12 +107,7 @@ def check_export(filepath: FilePath) -> list[Difference]:
     >>> bpy.ops.export_scene.gltf(filepath="/tmp/shot.glb")
     >>> errors = [each for each in check_export("/tmp/shot.glb") if each.severity == "ERROR"]
     """
-    steps = check_steps(filepath)
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value.differences
+    return finished(check_steps(filepath)).differences
 
 
 def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:

@@ -37,6 +37,7 @@ class Gauge:
         self.nodes = np.array([pair.node for pair in pairs], int)
         self.row_at = {pair.node: row for row, pair in enumerate(pairs)}
         self.is_measured = np.ones(len(pairs), bool)
+        self._is_skinned = np.array([bool(model.nodes[node].skin) for node in self.nodes], bool)
         self.surfaces: dict[int, Surface] = {}
         self.probes = np.zeros((len(pairs), len(_DIRECTIONS), 3))  # These are in its own space.
         self.sizes = np.ones(len(pairs))  # The size of the model that each is a part of.
@@ -82,6 +83,10 @@ class Gauge:
     def distances(self, shown: Floats, exported: Floats) -> Floats:
         """For each row, how far its worst probe is off. That means nothing for a surface."""
         return lengths(transformed(shown - exported, self.probes)).max(axis=1)
+
+    def is_off(self, shown: Floats, exported: Floats) -> Bools:
+        """Which rows differ. A skinned mesh's own matrix means nothing, so it never does."""
+        return (self.distances(shown, exported) > self.tolerances) & ~self._is_skinned
 
     def carriers(self, owners: Container[Object]) -> list[Object | None]:
         """For each row, the nearest of the objects that is it, is above it or deforms it."""

@@ -32,11 +32,10 @@ def instanced_by(target: Target) -> Collection | None:
 
 def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair], list[int]]:
     """The pairs, each after its parent, and the nodes that should have one and do not."""
-    nodes = model.below(roots)
-    finder = _Finder(model, scene, nodes)
+    finder = _Finder(model, scene, roots)
     nearest: dict[int, Pair | None] = {-1: None}
     pairs, strangers = [], []
-    for node in nodes:
+    for node in model.below(roots):
         nearest[node] = nearest[model.parents[node]]
         if finder.is_added_by_exporter(node, nearest[node]):
             continue
@@ -55,26 +54,36 @@ def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair]
 
 
 class _Finder:
-    def __init__(self, model: Model, scene: Scene, nodes: list[int]) -> None:
+    def __init__(self, model: Model, scene: Scene, roots: list[int]) -> None:
         self.model, self.scene = model, scene
         self.skin_of = {int(joint): skin for skin in model.skins for joint in skin.joints}
-        self.collections = {scene.collection.name, *bpy.data.collections.keys()}
-        self.names_left = Counter(model.nodes[each].name for each in nodes)
         self.objects_in = cache(lambda group: {each.name: each for each in group.all_objects})
+        self.collections = {each.name: each for each in (*bpy.data.collections, scene.collection)}
+        names = {model.nodes[each].name for each in roots} - set(self.objects_in(scene.collection))
+        self.has_collections = not names.isdisjoint(self.collections)  # This is an export option.
+        self.collection_nodes: set[int] = set()
 
     def is_added_by_exporter(self, index: int, above: Pair | None) -> bool:
         """True for a collection's own node, a leaf bone, and the bone for unweighted vertices."""
         node = self.model.nodes[index]
-        self.names_left[node.name] -= 1
         if node.mesh:
             return False
-        if node.name == "neutral_bone" or (node.name.endswith("_leaf") and not node.children):
-            return self.pair(index, above) is None
-        if node.name in self.collections and index not in self.skin_of:
-            # An object may be named as its collection is, and then it comes second.
-            has_namesake = self.names_left[node.name] and not (above and above.instancers)
-            return bool(has_namesake) or self.pair(index, above) is None
-        return False
+        if self.has_collections and self._looks_like_collection(index):
+            self.collection_nodes.add(index)
+            return True
+        is_extra = node.name == "neutral_bone" or node.name.endswith("_leaf")
+        return (is_extra or node.name in self.collections) and self.pair(index, above) is None
+
+    def _looks_like_collection(self, index: int) -> bool:
+        """An object often has the name of the collection that it is in, or that it instances."""
+        nodes, parent = self.model.nodes, self.model.parents[index]
+        collection = self.collections.get(nodes[index].name)
+        if collection is None or index in self.skin_of:
+            return False
+        if parent in self.collection_nodes and nodes[parent].name == collection.name:
+            return False
+        members = {*collection.objects.keys(), *collection.children.keys()}
+        return any(nodes[child].name in members for child in nodes[index].children)
 
     def pair(self, index: int, above: Pair | None) -> Pair | None:
         node, skin = self.model.nodes[index], self.skin_of.get(index)

@@ -145,9 +145,17 @@ def _playbacks(
             sources[owner] = min(found, key=lambda s: _misfit(s, keys.min(), keys.max(), start))
         else:
             lost += [node for track in its_tracks for node in track.nodes.tolist()]
-    # A clip that starts at zero may have been slid there, and its parts slide together.
-    offset = min((each.first for each in sources.values()), default=0) if start == 0 else 0
+    offset = _slide(sources, start, round(times.max() * rate))
     return [Playback(clip.name, o, tracks[o], s, rate, offset) for o, s in sources.items()], lost
+
+
+def _slide(sources: dict[Object, ClipSource], start: int, end: int) -> int:
+    """By how many frames the exporter has moved a clip, whose parts all slide together."""
+    first = min((each.first for each in sources.values()), default=0)
+    last = max((each.last for each in sources.values()), default=0)
+    # Strips on tracks of one name slide together too, so only the earliest starts at zero.
+    are_strips = all(each.played != bag_of(owner.animation_data) for owner, each in sources.items())
+    return first - start if start == 0 or (are_strips and last - first == end - start) else 0
 
 
 def _misfit(source: ClipSource, first: float, last: float, clip_start: int) -> int:

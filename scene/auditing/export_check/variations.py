@@ -13,7 +13,7 @@ from mathutils import Matrix
 
 from ....core.checks import Floats
 from ...clips.actions import Bag, bag_of
-from ...matrices import set_frame
+from ...matrices import set_frame, update
 from ...targets import Target, armature_of, bones_of
 from ..staging import AT_REST, Stage, bags_of
 from .gauge import Gauge, pose_of
@@ -83,19 +83,23 @@ class Director:
         set_frame(frame)
         exported = gauge.exported(gauge.poser.worlds(take.tracks_on(np.array([frame])))[0])
         shown = gauge.shown()
-        is_off = gauge.distances(shown, exported) > gauge.tolerances
+        is_off = gauge.is_off(shown, exported)
         for row, pair in enumerate(gauge.pairs):
             target, slots = pair.target, loose.get(pair.owner, set())
-            if not is_off[row] or target.constraints or slots.isdisjoint(_slots_of(target)):
+            is_first_off = is_off[row] and not (
+                pair.parent and is_off[gauge.row_at[pair.parent.node]]
+            )
+            if not is_first_off or target.constraints or slots.isdisjoint(_slots_of(target)):
                 continue
             before = _values(target)
+            update()  # Blender needs the parent's matrix to be current.
             _move(target, np.linalg.pinv(np.nan_to_num(shown[row])) @ exported[row])
             _put_back(target, before, spared=slots)
-            shown = gauge.shown()
-            is_off = gauge.distances(shown, exported) > gauge.tolerances
-            if is_off[row]:  # Something else is wrong with it, which this must not disguise.
+            moved = gauge.shown()
+            if gauge.is_off(moved, exported)[row]:  # This must not disguise some other fault.
                 _put_back(target, before, spared=set())
-                shown = gauge.shown()
+            else:
+                shown, is_off = moved, gauge.is_off(moved, exported)
 
     def _left_over(self, owner: Object, take: Take) -> Slots:
         """The channels that another of the object's clips keys, and the playing one does not."""

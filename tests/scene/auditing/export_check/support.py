@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 import bpy
 import numpy as np
 
-from quaternion_tools.scene.auditing.export_check.checking import check_export
+from quaternion_tools.scene import check_export
 from tests.blender import BlenderTest, add_rig, assign, key, push_down
 from tests.exporters import add_cube
 

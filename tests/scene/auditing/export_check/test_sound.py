@@ -89,6 +89,13 @@ class Settings(ExportTest):
         self.assert_sound()
         self.assert_sound(export_negative_frame="CROP")
 
+    def test_tracks_of_one_name_that_slide_together(self):
+        for start in (-6, 4):
+            key(cube := add_cube(), "location", {start: (0, 0, 0), start + 5: (0, 1, 3)})
+            push_down(cube, start)
+            cube.animation_data.nla_tracks[0].name = "Both"
+        self.assert_sound()
+
     def test_a_clip_cut_to_the_scenes_range(self):
         key(add_cube(), "location", {1: (0, 0, 0), 40: (0, 1, 3)})
         bpy.context.scene.frame_start = 5
@@ -198,8 +205,16 @@ class Meshes(ExportTest):
         collection.instance_offset = (1, 2, 0)
         bpy.context.scene.collection.objects.unlink(cube)
         for x in (3, 9):
-            add(instance_type="COLLECTION", instance_collection=collection, location=(x, 0, 1))
+            add(
+                "Kit",
+                instance_type="COLLECTION",
+                instance_collection=collection,
+                location=(x, 0, 1),
+            )
         self.assert_sound()
+        bpy.context.scene.collection.children.link(collection)
+        cube.animation_data_clear()
+        self.assert_sound(export_hierarchy_full_collections=True)
 
     def test_a_small_model_far_from_the_origin(self):
         rig = character()[0]
