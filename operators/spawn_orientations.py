@@ -3,9 +3,11 @@ from bpy.types import Area, Context, Operator, SpaceView3D
 from mathutils import Vector
 
 from ..scene import viewport
-from ..scene.chart import chart
+from ..scene.chart import chart, figure
 from ..scene.context import current_scene, preferences
 from .common import Status, poll_local_scene, require
+
+_ROOM = 1.03  # The view is this much larger than the chart.
 
 
 class QUATERNION_TOOLS_OT_spawn_orientations(Operator):
@@ -40,14 +42,15 @@ def _look_down_on(centre: Vector, area: Area, space: SpaceView3D) -> None:
     top = 2 * sizes["HEADER"].height  # The column of navigation buttons is about as wide.
     left, right = sizes["TOOLS"].width, sizes["UI"].width + top
     width, height = max(area.width - left - right, 100), max(area.height - top, 100)
-    per_pixel = max(chart.SIZE.x / width, chart.SIZE.y / height) * 1.03
+    per_pixel = max(figure.WIDTH / width, figure.HEIGHT / height) * _ROOM
     if (view := space.region_3d) is None:
         return
     # As after Numpad 7, Auto Perspective brings perspective back when the user orbits.
     is_flat = preferences().inputs.use_auto_perspective or view.view_perspective == "ORTHO"
     view.view_perspective, view.view_rotation = "ORTHO" if is_flat else "PERSP", (1, 0, 0, 0)
     view.is_orthographic_side_view = True
-    view.view_location = centre
+    view.view_location = centre + Vector(figure.MIDDLE)
     view.view_location.x += (right - left) / 2 * per_pixel
-    view.view_location.y += top / 2 * per_pixel
+    # Any spare height goes above the chart, where Blender draws the view's name and its gizmo.
+    view.view_location.y += (area.height * per_pixel - figure.HEIGHT * _ROOM) / 2
     view.view_distance = per_pixel * viewport.focal_length_in_pixels(area)

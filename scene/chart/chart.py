@@ -4,25 +4,19 @@ The scene's settings point at everything that the chart is made of. Names and co
 user's to change, and a user's duplicate is not on the list.
 """
 
-import math
-
 import bpy
-from bpy.types import Collection, Material, Object, Scene, TextCurve
+from bpy.types import Collection, Object, Scene, TextCurve
 from mathutils import Vector
 
-from ...core import REFERENCE_ORIENTATIONS
-from ...core.reference import Orientation
-from ...core.words import brief
+from ...core.reference import REFERENCE_ORIENTATIONS
 from ...properties import settings_of
 from ..matrices import update
-from .aeroplane import new_aeroplane, new_material
+from . import figure
+from .aeroplane import new_aeroplane
+from .colours import Palette
 
-_COLUMNS, _ROWS = 4, 6
-_CELL = Vector((6.0, 3.8))
-_LABEL_DROP = 1.5
-_AISLE = 2.2  # A gap down the middle leaves room for what stands at the 3D cursor.
-
-SIZE = Vector((_COLUMNS * _CELL.x + _AISLE, _ROWS * _CELL.y + 1))
+_PAPER_Z = -1.3  # The paper lies under the aeroplanes, and clear of their wings.
+_LAYER = 0.05  # What is printed over something else lies this much higher.
 
 
 def has_chart(scene: Scene) -> bool:
@@ -34,22 +28,15 @@ def spawn_chart(scene: Scene, centre: Vector) -> None:
     collection = bpy.data.collections.new("Reference Orientations")
     collection.hide_render = True
     scene.collection.children.link(collection)
-    mesh = new_aeroplane()
-    ink = new_material("Orientation Label", (1, 1, 1))
-    made = [collection, mesh]
-    for index, orientation in enumerate(REFERENCE_ORIENTATIONS):
-        plane = bpy.data.objects.new(f"{index:02} {orientation.name}", mesh)
-        plane.location = centre + _offset(index)
-        plane.rotation_mode = "QUATERNION"
-        plane.rotation_quaternion = orientation.quaternion.tolist()
-        plane["reference_orientation"] = index
-        text = _new_text(index, orientation, ink)
-        label = bpy.data.objects.new(text.name, text)
-        label.location = plane.location - Vector((0, _LABEL_DROP, 0))
-        for each in (plane, label):
-            collection.objects.link(each)
-        made += [plane, label, text]
-    for data in (*made, ink, *mesh.materials):
+    palette, marks = Palette(), list(figure.marks())
+    paper = _new_paper([each for each in marks if isinstance(each, figure.Patch)], palette)
+    texts = [_new_text(each, palette) for each in marks if isinstance(each, figure.Words)]
+    objects = [*_new_aeroplanes(palette), paper, *texts]
+    for each in objects:
+        collection.objects.link(each)
+        each.location += centre
+    shapes = dict.fromkeys(each.data for each in objects)
+    for data in (collection, *objects, *shapes, *palette.materials.values()):
         settings_of(scene).chart.add().data = data
 
 
@@ -70,20 +57,48 @@ def remove_chart(scene: Scene) -> None:
             bpy.data.batch_remove([data])
 
 
-def _offset(index: int) -> Vector:
-    row, column = divmod(index, _COLUMNS)
-    x, y = (column - (_COLUMNS - 1) / 2) * _CELL.x, ((_ROWS - 1) / 2 - row) * _CELL.y
-    return Vector((x + math.copysign(_AISLE / 2, x), y + 0.5, 0))
+def _new_aeroplanes(palette: Palette) -> list[Object]:
+    mesh, planes = new_aeroplane(palette), []
+    for index, orientation in enumerate(REFERENCE_ORIENTATIONS):
+        plane = bpy.data.objects.new(f"{index:02} {orientation.name}", mesh)
+        plane.location = figure.aeroplane_place(index)
+        plane.rotation_mode = "QUATERNION"
+        plane.rotation_quaternion = orientation.quaternion.tolist()
+        plane["reference_orientation"] = index
+        planes.append(plane)
+    return planes
 
 
-def _new_text(index: int, orientation: Orientation, ink: Material) -> TextCurve:
-    text = bpy.data.curves.new(f"{index:02} label", "FONT")
+def _new_paper(patches: list[figure.Patch], palette: Palette) -> Object:
+    corners = [
+        (patch.left + across, patch.top - down, patch.layer * _LAYER)
+        for patch in patches
+        for across, down in (
+            (0, 0),
+            (0, patch.height),
+            (patch.width, patch.height),
+            (patch.width, 0),
+        )
+    ]
+    mesh = bpy.data.meshes.new("Chart")
+    mesh.from_pydata(corners, [], [range(at, at + 4) for at in range(0, len(corners), 4)])
+    for face, patch in zip(mesh.polygons, patches):
+        face.material_index = palette.slot_in(mesh, patch.colour)
+    paper = bpy.data.objects.new("Chart", mesh)
+    paper.location.z = _PAPER_Z
+    return paper
+
+
+def _new_text(words: figure.Words, palette: Palette) -> Object:
+    text = bpy.data.curves.new(words.name, "FONT")
     assert isinstance(text, TextCurve)
-    quaternion = brief(orientation.quaternion.tolist(), 3)
-    text.body = f"{index}: {orientation.name}\n{quaternion}  branch {orientation.branch}"
-    text.align_x, text.size, text.offset = "CENTER", 0.44, 0.007
-    text.materials.append(ink)
-    return text
+    text.body, text.align_x, text.size = words.text, words.align, words.size
+    # Blender's own font is thin and tight, and hard to read when small.
+    text.offset, text.space_character = 0.008, 1.04
+    text.materials.append(palette.material(words.colour))
+    label = bpy.data.objects.new(words.name, text)
+    label.location = words.x, words.y, _PAPER_Z + 3 * _LAYER
+    return label
 
 
 def _free_children(parents: set[Object]) -> None:

@@ -1,6 +1,5 @@
 import bpy
 import numpy as np
-from mathutils import Vector
 
 from tests.blender import BlenderTest, add, ops, run, select
 from tests.core.test_reference import QUATERNIONS
@@ -28,14 +27,36 @@ class Chart(BlenderTest):
         self.assertTrue((np.diff(x, axis=0) > 2).all() and (np.diff(y, axis=1) < -2).all())
         self.assert_close([x.mean(), z.mean()], (100, 5), 1e-4)
         self.assertEqual(len({each.data for each in planes()}), 1)
-        self.assertIn("(0, 0, 1, 0)  branch Y", bpy.data.curves["02 label"].body)
+        self.assertIn("(0, 0, 1, 0)", bpy.data.curves["02 label"].body)
+        self.assertIn("branch Y", bpy.data.curves["02 heading"].body)
+
+    def test_the_parts_have_the_colours_of_their_axes(self):
+        ops.spawn_orientations()
+        mesh = planes()[0].data
+        for axis in range(3):
+            tip = max(mesh.polygons, key=lambda face: face.center[axis])
+            self.assertEqual(np.argmax(mesh.materials[tip.material_index].diffuse_color[:3]), axis)
+
+    def test_each_card_has_its_branchs_colour_and_the_half_turns_are_marked(self):
+        ops.spawn_orientations()
+        bpy.context.view_layer.update()
+        paper = bpy.data.objects["Chart"]
+        for index, matrix in enumerate(rotations(QUATERNIONS)):
+            heading = bpy.data.objects[f"{index:02} heading"]
+            face = paper.ray_cast(heading.location - paper.location, (0, 0, -1))[3]
+            material = paper.data.materials[paper.data.polygons[face].material_index]
+            self.assertEqual(material.name, f"Chart {heading.data.body[-1]}")
+            trace_only_fails = abs(1 + np.trace(matrix)) < 1e-3
+            self.assertEqual(f"{index:02} half turn" in bpy.data.objects, trace_only_fails)
+        self.assertEqual(sum(each.name.endswith("half turn") for each in bpy.data.objects), 9)
 
     def test_it_leaves_room_for_the_default_cube(self):
         ops.spawn_orientations()
         bpy.context.view_layer.update()
         for each in bpy.data.objects:
-            corners = np.array([each.matrix_world @ Vector(corner) for corner in each.bound_box])
-            self.assertTrue((corners[:, 0] > 1).all() or (corners[:, 0] < -1).all(), each.name)
+            mesh = each.to_mesh()
+            points = np.array([each.matrix_world @ vertex.co for vertex in mesh.vertices])
+            self.assertGreater(np.abs(points[:, :2]).max(axis=1).min(), 1, each.name)
 
     def test_it_stays_out_of_renders(self):
         ops.spawn_orientations()
