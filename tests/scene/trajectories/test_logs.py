@@ -40,7 +40,7 @@ class Logs(PosesTest):
                 report = run(ops.import_poses, **options)
                 self.assertEqual("Warning" in report, case.get("warning", False), report)
                 self.check(case)
-                options |= {"filepath": str(self.export())}
+                options |= {"filepath": str(self.export()), "rotation_columns": ""}
                 ops.import_poses(**options)
                 self.check(case)
 
