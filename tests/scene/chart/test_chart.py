@@ -25,7 +25,10 @@ class Chart(BlenderTest):
         self.assert_close(matrices[:, :3, :3], rotations(QUATERNIONS), 3e-7)
         x, y, z = matrices[:, :3, 3].reshape(6, 4, 3).T
         self.assertTrue((np.diff(x, axis=0) > 2).all() and (np.diff(y, axis=1) < -2).all())
-        self.assert_close([x.mean(), z.mean()], (100, 5), 1e-4)
+        paper = bpy.data.objects["Chart"]
+        middle = paper.location.x + np.array(paper.bound_box)[:, 0].mean()
+        self.assert_close([middle, z.mean()], (100, 5), 1e-4)
+        self.assertLess(np.abs(x - middle).max(), paper.dimensions.x / 2)
         self.assertEqual(len({each.data for each in planes()}), 1)
         self.assertIn("(0, 0, 1, 0)", bpy.data.curves["02 label"].body)
         self.assertIn("branch Y", bpy.data.curves["02 heading"].body)

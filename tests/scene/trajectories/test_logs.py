@@ -41,6 +41,8 @@ class Logs(PosesTest):
                 self.assertEqual("Warning" in report, case.get("warning", False), report)
                 self.check(case)
                 options |= {"filepath": str(self.export()), "rotation_columns": ""}
+                # A plain CSV file does not name its axes, so they have to be given again.
+                options["convention"] = bpy.context.object["quaternion_tools_poses"]["convention"]
                 ops.import_poses(**options)
                 self.check(case)
 
