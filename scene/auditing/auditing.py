@@ -20,6 +20,7 @@ from ..clips.ownership import Clips
 from ..faults import Kind
 from ..inspection import MIRRORS, Mirror, difference_from
 from ..matrices import set_frame, update
+from ..steps import finished
 from ..targets import bone_name_of, owner_of
 from ..unkeyed import keeping_unkeyed
 from .checks import CHECKS
@@ -76,12 +77,7 @@ def audit(
     >>> findings = audit(bpy.context.scene.objects, frames=range(1, 251))
     >>> errors = [each.object_name for each in findings if each.severity == "ERROR"]
     """
-    steps = audit_steps(objects, mirror, frames, clips)
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
+    return finished(audit_steps(objects, mirror, frames, clips))
 
 
 def audit_steps(

@@ -44,7 +44,7 @@ def _gimbal_faults(clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fau
 
 
 def _widest_swing(curves: Curves, channel: Channel) -> tuple[float, float] | None:
-    """The frame and the radians by which an in-between near gimbal lock leaves the short way."""
+    """The frame and the radians by which an in-between near gimbal lock leaves the direct turn."""
     order = channel.mode
     outer = ["XYZ".index(order[0]), "XYZ".index(order[2])]
     if not all(index in curves and _varies(curves[index]) for index in outer):
@@ -69,13 +69,12 @@ def _varies(curve: FCurve) -> bool:
 
 
 def _nearest_on_arc(quaternions: Floats, start: Floats, end: Floats) -> Floats:
-    """For each quaternion, the nearest rotation on the short way from `start` to `end`."""
+    """The nearest rotations on the turn about one axis that leads from `start` to `end`."""
     cosine = dot(start, end)[..., None]
     across = (end - start * cosine) * np.copysign(1, cosine)
     sine = np.sqrt(dot(across, across))[..., None]
     across /= np.maximum(sine, 1e-9)
     along = np.arctan(dot(quaternions, across) / (dot(quaternions, start) + 1e-30))[..., None]
-    along = np.clip(along, 0, np.arctan2(sine, np.abs(cosine)))
     return start * np.cos(along) + across * np.sin(along)
 
 

@@ -50,6 +50,7 @@ class KeyFaults(BlenderTest):
             ends = self.random.uniform((-1.7, 0.8, -1.7), (1.7, 1.6, 1.7), (2, 3))
             key(target, "rotation_euler", {1: ends[0], 17: ends[1]})
         key(add("near, but direct"), "rotation_euler", {1: (0, 1.55, 0), 17: (2, 1.55, 0)})
+        key(add("about one axis"), "rotation_euler", {1: (0, 1.5707, 0), 17: (2.5, 1.5707, -2.5)})
         key(add("far"), "rotation_euler", {1: (0, 0, 0), 17: (1.2, 0.1, 1.2)})
         found, poses = findings(), motion(targets, range(1, 18))
         detours = angle(poses[1:], poses[:-1]).sum(axis=0) - angle(poses[0], poses[-1])
