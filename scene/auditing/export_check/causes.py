@@ -10,7 +10,7 @@ from bpy.types import Armature, Bone, Object
 from ...clips.actions import bag_of, keyed_paths, timeline_players
 from ...context import current_scene
 from ...targets import Target
-from ..advice import advise
+from ..advice import Advice, advise
 from ..auditing import audit
 from ..findings import groups_of
 from ..habits import HABITS, Habit, HabitName
@@ -212,11 +212,16 @@ def _audited(owners: set[Object], frames: list[float]) -> dict[Target, Habit]:
     """What the audit says about the targets that it expects a glTF export to break."""
     groups = groups_of(audit(owners, frames=frames))
     return {
-        fault.target: Habit("Transform lost", fault.in_words, advice.text)
+        fault.target: Habit("Transform lost", fault.in_words, _with_audit(advice))
         for group, advice in zip(groups, advise(groups))
         for fault in group.faults
         if fault.kind == "BREAKS_ON_EXPORT" and not fault.is_fbx_only
     }
+
+
+def _with_audit(advice: Advice) -> str:
+    """Repair works on the audit's list, and not on this one."""
+    return f"Run Audit. {advice.text}" if advice.can_repair else advice.text
 
 
 def _has_transform_keys(owner: Object) -> bool:

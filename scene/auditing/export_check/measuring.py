@@ -150,7 +150,8 @@ class _Tally:
         if distances[worst] > self.limits[row]:
             step = len(indices) // _MOST_GHOST_POINTS + 1
             some = np.append(np.arange(0, len(indices), step), worst)
-            misplacement = Misplacement(matrix, matrix, shown[indices[some]], exported[some])
+            picked = indices[some]
+            misplacement = Misplacement(matrix, matrix, shown[picked], exported[some], picked)
             miss = self._keep(row, distances[worst], frame, misplacement)
             miss.file_vertex, miss.scene_vertex = worst, int(indices[worst])
 

@@ -214,7 +214,9 @@ class Meshes(ExportTest):
         self.assert_sound()
         bpy.context.scene.collection.children.link(collection)
         cube.animation_data_clear()
-        self.assert_sound(export_hierarchy_full_collections=True)
+        found = self.check(export_hierarchy_full_collections=True)
+        # Blender 4.2 writes the object once too often, which is noted.
+        self.assertEqual([each.severity for each in found], ["NOTE"] * (bpy.app.version < (4, 3)))
 
     def test_a_small_model_far_from_the_origin(self):
         rig = character()[0]
