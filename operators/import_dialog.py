@@ -6,7 +6,7 @@ from typing import Literal
 
 from bpy.types import Context, UILayout
 
-from ..core.files.formats import FORMATS
+from ..core.files.formats import FORMATS, POSE_CONVENTIONS
 from ..scene.context import current_scene, preferences
 from ..scene.trajectories import preview
 from .import_options import ImportProperties, options_of
@@ -21,6 +21,8 @@ _Line = tuple[str, Literal["NONE", "INFO", "ERROR"]]  # A text and its icon.
 
 def draw_import(layout: UILayout, operator: ImportProperties, context: Context) -> None:
     draw_options(layout, operator, "format", "convention", "body", "invert", "scale")
+    # The findings come this early so that they show in a small file browser without scrolling.
+    _draw_findings(layout.box(), operator, context)
     draw_options(layout, operator, "object_type", "set_frame_range", "draw_path")
     has_views = _has_views(operator)
     is_camera = operator.object_type == "CAMERA"
@@ -34,8 +36,6 @@ def draw_import(layout: UILayout, operator: ImportProperties, context: Context) 
         column.prop(operator, f"{part.lower()}_columns", text=part, placeholder="Detect")
     column.prop(operator, "only_rows", placeholder="All")
     draw_options(for_logs, operator, "order", "angles", "time_unit")
-    # The findings come last, so that no control moves when their height changes.
-    _draw_findings(layout.box(), operator, context)
 
 
 def _has_views(operator: ImportProperties) -> bool:
@@ -58,8 +58,11 @@ def _draw_findings(layout: UILayout, operator: ImportProperties, context: Contex
         text = found.advice.text
         lines.sort(key=lambda line: line[0] == text)
     _draw_lines(layout.column(align=True), context, lines)
-    if found.advice and found.advice.axes:
-        layout.prop(operator, "follow_advice", toggle=True)
+    if found.advice and (axes := found.advice.axes):
+        label = f"Use {POSE_CONVENTIONS[axes.convention].label}"
+        if axes.body or axes.invert:
+            label += " as Advised"
+        layout.prop(operator, "follow_advice", text=label, toggle=True)
 
 
 def _draw_lines(layout: UILayout, context: Context, lines: list[_Line]) -> None:

@@ -108,7 +108,7 @@ class ImportProperties(LayoutProperties):
     )
     # This is a button. An operator's button could not reach the properties of the open dialog.
     follow_advice: BoolProperty(
-        name="Use These Axes",
+        name="Follow the Advice",
         description="Set Convention, Body Axes and Invert as advised above",
         get=lambda _: False,
         set=_follow_advice,
