@@ -21,7 +21,7 @@ def advise(
     file: PoseFile, axes: FileAxes, stance: Stance | None, *, is_assumed: bool
 ) -> AxesAdvice | None:
     """`stance` is None for an empty, which has no top to judge by."""
-    if is_assumed and _is_like_extrinsics(file) and not axes.joined().inverse:
+    if is_assumed and _is_like_extrinsics(file) and not axes.is_inverse:
         return _world_to_camera(file, axes)
     if stance is None or stance.posture == Posture.UPRIGHT:
         return None

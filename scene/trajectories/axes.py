@@ -24,8 +24,10 @@ class FileAxes:
     @property
     def label(self) -> str:
         text = f"{POSE_CONVENTIONS[self.convention].label} axes"
-        if self._body != self.convention:
-            text += f" for the world and {POSE_CONVENTIONS[self._body].label} for the body"
+        if self.body_convention != self.convention:
+            text += (
+                f" for the world and {POSE_CONVENTIONS[self.body_convention].label} for the body"
+            )
         return f"{text}, inverted" if self.invert else text
 
     @property
@@ -35,12 +37,17 @@ class FileAxes:
         return row.convention if row.has_views else ""
 
     @property
-    def _body(self) -> str:
+    def body_convention(self) -> str:
         return self.body or self._fixed or self.convention
+
+    @property
+    def is_inverse(self) -> bool:
+        """Whether the file's poses go from the world to the body."""
+        return POSE_CONVENTIONS[self._fixed or self.convention].inverse != self.invert
 
     def joined(self) -> Convention:
         """One convention of the world's axes, the body's and the lengths."""
-        world, body = POSE_CONVENTIONS[self.convention], POSE_CONVENTIONS[self._body]
+        world, body = POSE_CONVENTIONS[self.convention], POSE_CONVENTIONS[self.body_convention]
         if body.is_left_handed != world.is_left_handed:
             raise RotationError(
                 f"{world.label} and {body.label} differ in handedness, so no rotation joins them: "
@@ -52,7 +59,7 @@ class FileAxes:
             camera=body.camera,
             local=body.own_axes("OBJECT"),
             bone=body.bone,
-            inverse=POSE_CONVENTIONS[self._fixed or self.convention].inverse != self.invert,
+            inverse=self.is_inverse,
             units=units / self.scale,
         )
 

@@ -4,7 +4,6 @@ Most files do not say which way is up, but most cameras are held upright. That i
 a world that is upside down, seen by a camera that is upside down, gives an upright camera too.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import StrEnum
@@ -19,7 +18,7 @@ from ...core.files.formats import FORMATS, POSE_CONVENTIONS
 from ...core.files.records import PoseFile
 from .axes import FileAxes
 
-_MOST_SAMPLES = 500
+_MOST_SAMPLES = 300
 _STEEP = np.sin(np.radians(60))  # A camera that is pitched further than this has no horizon.
 _CLOSE_CALL = 0.25  # Axes whose cost is within this of the best are worth naming too.
 
@@ -61,10 +60,9 @@ class Stance(NamedTuple):
 def stance_of(file: PoseFile, axes: FileAxes) -> Stance:
     positions, quaternions = axes.to_blender(_thinned(file), camera=True)
     right, top, back = matrix_from_quaternion(quaternions).transpose(2, 0, 1)
-    found = Counter(map(_posture, right[:, 2].tolist(), top[:, 2].tolist(), back[:, 2].tolist()))
     spread = positions.std(axis=0)
     return Stance(
-        {each: found[each] / len(positions) for each in Posture},
+        _shares(right[:, 2], top[:, 2], back[:, 2]),
         roll=float(np.abs(right[:, 2]).mean()),
         pitch=float(-back[:, 2].mean()),
         climb=float(spread[2] / max(np.linalg.norm(spread), 1e-9)),
@@ -79,7 +77,7 @@ def upright_axes(file: PoseFile, present: FileAxes, *, inverse: bool = False) ->
     """
     costs = {}
     for axes in _other_axes(present):
-        if axes.joined().inverse or not inverse:
+        if axes.is_inverse or not inverse:
             stance = stance_of(file, axes)
             if stance.shares[Posture.UPRIGHT] > 0.75:
                 costs[axes] = _oddness(stance) + _distance(present, axes)
@@ -95,13 +93,17 @@ def _thinned(file: PoseFile) -> PoseFile:
     return replace(file, poses=few, angles=None if file.angles is None else file.angles[rows])
 
 
-def _posture(right: float, top: float, back: float) -> Posture:
-    """Takes the heights of the camera's three unit axes."""
-    if abs(back) > _STEEP:
-        return Posture.LOOKING_DOWN if back > 0 else Posture.LOOKING_UP
-    if abs(right) > abs(top):
-        return Posture.ON_ITS_SIDE
-    return Posture.UPRIGHT if top > 0 else Posture.UPSIDE_DOWN
+def _shares(right: Floats, top: Floats, back: Floats) -> dict[Posture, float]:
+    """Takes the heights of the camera's three unit axes, in each pose."""
+    has_horizon, is_level = np.abs(back) <= _STEEP, np.abs(right) <= np.abs(top)
+    postures = {
+        Posture.UPRIGHT: has_horizon & is_level & (top > 0),
+        Posture.UPSIDE_DOWN: has_horizon & is_level & (top < 0),
+        Posture.ON_ITS_SIDE: has_horizon & ~is_level,
+        Posture.LOOKING_DOWN: back > _STEEP,
+        Posture.LOOKING_UP: back < -_STEEP,
+    }
+    return {posture: float(found.mean()) for posture, found in postures.items()}
 
 
 def _forward(positions: Floats, views: Floats) -> float | None:
@@ -132,13 +134,11 @@ def _other_axes(present: FileAxes) -> Iterator[FileAxes]:
             yield axes
 
 
-def _effect(axes: FileAxes) -> tuple[tuple[str, str], str, bool]:
+def _effect(axes: FileAxes) -> tuple[str, str, bool]:
     """What decides a camera's stance: the way up, the camera's own axes, and the direction."""
-    joined = axes.joined()
-    up = next(
-        (letter, axis) for letter, axis in zip("XYZ", joined.world.split()) if axis.endswith("Z")
-    )
-    return up, joined.camera, joined.inverse
+    world = POSE_CONVENTIONS[axes.convention].world.split()
+    up = next(axis.replace("Z", own) for own, axis in zip("XYZ", world) if "Z" in axis)
+    return up, POSE_CONVENTIONS[axes.body_convention].camera, axes.is_inverse
 
 
 def _oddness(stance: Stance) -> float:
