@@ -155,7 +155,11 @@ class Cause(NamedTuple):
         axes = f" along {self.detail}" if self.flaw is Flaw.ZERO_SCALE and self.detail else ""
         if kind == "BREAKS_ON_EXPORT":
             return self._spoils_export(affected, axes)
-        return f"{kind.lower().replace('_', ' ')}{axes} by {self.named(affected)}"
+        text = f"{kind.lower().replace('_', ' ')}{axes} by {self.named(affected)}"
+        names_stretch = (
+            self.flaw is Flaw.PARENT_INVERSE and self.detail and self.culprit == affected
+        )
+        return f"{text}, as {self.detail}" if names_stretch else text
 
     def _spoils_export(self, affected: Target, axes: str) -> str:
         if self.flaw is Flaw.ZERO_SCALE:
@@ -301,7 +305,8 @@ class Tracer:
         if parent is None or not test(self._carrier(target)):
             return None
         if not is_rigidly_parented(target) or not test(self.matrix(parent, "WORLD")):
-            return Cause(target, Flaw.PARENT_INVERSE)
+            stretch = self._stretch_above(target, parent) if test is is_uneven else ""
+            return Cause(target, Flaw.PARENT_INVERSE, stretch)
         rig = owner_of(parent)
         return rig if isinstance(parent, PoseBone) and self._shows(rig, test) else parent
 

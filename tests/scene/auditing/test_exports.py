@@ -117,6 +117,7 @@ class Forecast(BlenderTest):
         self.assertIn('"Platform", which it follows, is stretched', breaking()["Crate"].cause)
         platform.scale = (1, 1, 1)
         self.assertIn('parent "Hook" was stretched at the time', breaking()["Crate"].cause)
+        self.assertRegex(findings()["Crate"].cause, 'sheared by [^;]*"Hook" was stretched')
 
     def test_the_live_warning_agrees_with_the_audit(self):
         count = 0
