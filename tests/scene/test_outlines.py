@@ -1,7 +1,8 @@
 import bpy
 import numpy as np
 
-from quaternion_tools.scene.outlines import outline_of
+from quaternion_tools.scene.misplacement import Misplacement
+from quaternion_tools.scene.outlines import both_outlines, outline_of
 from tests.blender import BlenderTest, add, add_rig
 
 
@@ -22,6 +23,20 @@ class Outlines(BlenderTest):
         self.assertEqual((len(points), len(triangles)), (20_000, 0))
         counts, *_ = np.histogram2d(points[:, 0], points[:, 1], 10, [(-1, 1)] * 2)
         self.assertGreater(counts.min(), 100)
+
+    def test_a_skin_gets_faces_only_if_every_vertex_is_given(self):
+        bpy.ops.mesh.primitive_cube_add()
+        cube, depsgraph = bpy.context.object, bpy.context.evaluated_depsgraph_get()
+        corners = np.array([each.co for each in cube.data.vertices])
+
+        def exported(vertices):
+            points = corners[vertices]
+            place = Misplacement(np.eye(4), np.eye(4), points, 2 * points, np.array(vertices))
+            return both_outlines(cube, place, depsgraph)[1]
+
+        points, triangles, _ = exported([7, 7, 3, 0, 1, 2, 6, 5, 4, 0])
+        self.assert_close(np.linalg.det(points[triangles]).sum() / 6, 4**3)
+        self.assertEqual(len(exported([7, 3, 0, 1, 2, 6, 5]).triangles), 0)
 
     def test_a_bone_runs_from_its_head_to_its_tail(self):
         _, _, bone = add_rig("Root", "Bone")
