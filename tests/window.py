@@ -11,14 +11,34 @@ from pathlib import Path
 import bpy
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from tests.in_window import animation, audit, cameras, clipboard, overlay, poses, sidebar, tools
+from tests.in_window import (
+    animation,
+    audit,
+    cameras,
+    check_export,
+    clipboard,
+    overlay,
+    poses,
+    sidebar,
+    tools,
+)
 from tests.in_window.support import reasons_to_skip
 from tools import stage
 from tools.extension import installed, words
 
 TESTS = {
     f"{module.__name__}.{name}": test
-    for module in (sidebar, audit, tools, clipboard, animation, poses, cameras, overlay)
+    for module in (
+        sidebar,
+        audit,
+        check_export,
+        tools,
+        clipboard,
+        animation,
+        poses,
+        cameras,
+        overlay,
+    )
     for name, test in vars(module).items()
     if name.startswith("test_")
     and any(word in f"{module.__name__}.{name}" for word in words() or [""])
