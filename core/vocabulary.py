@@ -129,16 +129,6 @@ def label_from(word: str) -> Label | None:
     return Label(match["rpy"] or match["initial"], "rpy")
 
 
-def names_a_position(word: str) -> bool:
-    """Whether the whole word is one such as pos or translation."""
-    return bool(re.fullmatch(_POSITION_WORD, word))
-
-
-def names_a_rotation(word: str) -> bool:
-    """Whether the whole word is one such as quat or ori."""
-    return bool(re.fullmatch(_ROTATION_WORD, word))
-
-
 # Whole headers
 
 Header = Sequence[Name]

@@ -28,7 +28,7 @@ from .checks.base import Audited, Check
 from .findings import Finding, worst_first
 from .hierarchy import Hierarchy
 from .kinds import Fault
-from .snapshots import Recorder, Snapshot, Take
+from .snapshots import AuditTake, Recorder, Snapshot
 from .takes import clip_takes, staged
 
 _LAST_FRAME = 1_048_574  # Blender cannot go to a later frame.
@@ -88,7 +88,7 @@ def audit_steps(
     numbers = None if frames is None else _frame_numbers(frames)
     update()
     audited = Audited(Hierarchy(objects), numbers, clips)
-    takes = [Take(numbers or [None])]
+    takes = [AuditTake(numbers or [None])]
     if clips and bpy.data.actions:
         takes += clip_takes(audited, numbers or [])
     recorder, first = Recorder(audited.hierarchy), None

@@ -23,7 +23,7 @@ from .hierarchy import Hierarchy, Rows, read_all
 RawMatrices = NDArray[np.float32]
 
 
-class Take(NamedTuple):
+class AuditTake(NamedTuple):
     """Frames that the audit plays, and the clips that it plays them for."""
 
     frames: Sequence[float | None]  # None stands for the scene as it is, with unkeyed poses.
@@ -40,7 +40,7 @@ class Snapshot(Tracer):
     def __init__(
         self,
         hierarchy: Hierarchy,
-        take: Take,
+        take: AuditTake,
         first: RawMatrices,
         rows: Rows,
         matrices: RawMatrices,
@@ -111,7 +111,7 @@ class Recorder:
         self._is_enabled = np.isin(hierarchy.uids, enabled_uids())
         self._may_move: Bools | None = None
 
-    def record(self, take: Take, *, is_current: bool = False) -> Snapshot:
+    def record(self, take: AuditTake, *, is_current: bool = False) -> Snapshot:
         hierarchy = self.hierarchy
         if self._first is not None and not np.array_equal(_uids(bpy.data.objects), hierarchy.uids):
             raise RotationError("Objects were added, removed or renamed during the audit")

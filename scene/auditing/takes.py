@@ -10,13 +10,13 @@ from bpy.types import Action, Object
 
 from ..clips.actions import Bag, bag_of
 from .checks.base import Audited
-from .snapshots import Take
+from .snapshots import AuditTake
 from .staging import Stage
 
 _MOST_FRAMES = 5000  # A longer clip is thinned to about this many, so a stray key cannot hang it.
 
 
-def clip_takes(audited: Audited, seen: list[float]) -> list[Take]:
+def clip_takes(audited: Audited, seen: list[float]) -> list[AuditTake]:
     """The active actions together, on the frames not yet `seen`, and then each other clip."""
     active: dict[Object, Bag] = {}
     others: dict[tuple[Action, int], dict[Object, Bag]] = defaultdict(dict)
@@ -33,14 +33,14 @@ def clip_takes(audited: Audited, seen: list[float]) -> list[Take]:
                 others[bag.id_data, actions[:index].count(bag.id_data)][owner] = bag
     ranges = {bag.id_data.frame_range[:] for bag in active.values()}
     unseen = sorted({frame for ends in ranges for frame in _frames(*ends)} - set(seen))
-    takes = [Take(unseen, active)] if unseen else []
+    takes = [AuditTake(unseen, active)] if unseen else []
     for (action, _), clips in others.items():
-        takes.append(Take(_frames(*action.frame_range[:]), clips, is_staged=True))
+        takes.append(AuditTake(_frames(*action.frame_range[:]), clips, is_staged=True))
     return takes
 
 
 @contextmanager
-def staged(take: Take) -> Iterator[None]:
+def staged(take: AuditTake) -> Iterator[None]:
     """Like an exporter, this rests the bones that a clip does not key."""
     with Stage() as stage:
         for owner, bag in take.clips.items() if take.is_staged else ():

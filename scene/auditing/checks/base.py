@@ -23,7 +23,7 @@ from ..file_index import FileIndex
 from ..forecast import shift_of
 from ..hierarchy import Hierarchy
 from ..kinds import Fault, in_owner
-from ..snapshots import Snapshot, Take
+from ..snapshots import AuditTake, Snapshot
 
 
 class Audited:
@@ -103,7 +103,7 @@ def export_fault(
     return fault
 
 
-def least_to_beat(score: float, take: Take, next_take: Take) -> float:
+def least_to_beat(score: float, take: AuditTake, next_take: AuditTake) -> float:
     """The score that a later frame needs to count as worse.
 
     Rounding must not pick a later frame, nor blame a clip for a fault that is there without it.
@@ -118,7 +118,7 @@ class HabitCheck(Check):
 
     def __init__(self, audited: Audited) -> None:
         super().__init__(audited)
-        self._worst: dict[Object, tuple[float, Take, Fault]] = {}
+        self._worst: dict[Object, tuple[float, AuditTake, Fault]] = {}
 
     def compare(
         self, snapshot: Snapshot, child: Object, stored: Matrix, cause: Cause, advice: str

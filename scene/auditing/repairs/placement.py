@@ -11,7 +11,7 @@ from ...matrices import set_frame, update
 from ...targets import Target, quoted
 from ..hierarchy import Hierarchy
 from ..kinds import Group
-from ..snapshots import Recorder, Snapshot, Take
+from ..snapshots import AuditTake, Recorder, Snapshot
 from .base import Job, Repair, RepairReport
 
 _MOST_MOVEMENT = 1e-4  # Nothing may move by more than this fraction of its size.
@@ -91,4 +91,4 @@ class _Replay:
         recorder = Recorder(Hierarchy(current_scene().objects))
         for frame in self._frames:
             set_frame(frame)
-            yield recorder.record(Take(self._frames))
+            yield recorder.record(AuditTake(self._frames))
