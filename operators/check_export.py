@@ -85,9 +85,19 @@ def after_export(filepath: str) -> None:
         bpy.app.timers.register(partial(_check_in_a_window, filepath), first_interval=0.1)
 
 
-def _check_in_a_window(filepath: str) -> None:
+def _check_in_a_window(filepath: str) -> float | None:
     """A timer runs outside any window, and progress and Esc need one."""
+    if audit_list().progress:  # Collections can export several files at once, which take turns.
+        return 0.5
+    check = bpy.ops.quaternion_tools.check_export  # type: ignore[attr-defined]
     with bpy.context.temp_override(window=window_manager().windows[0]):
-        check = bpy.ops.quaternion_tools.check_export  # type: ignore[attr-defined]
-        if check.poll():
+        try:
             check("INVOKE_DEFAULT", filepath=filepath)
+        except RuntimeError as error:  # Blender hands an operator's error to its caller.
+            text = str(error).strip().removeprefix("Error: ")
+            window_manager().popup_menu(
+                lambda menu, context: menu.layout.label(text=text),
+                title="Check Export",
+                icon="ERROR",
+            )
+    return None

@@ -6,8 +6,10 @@ from itertools import takewhile
 
 import numpy as np
 from bpy.types import NlaTrack, Object, bpy_struct
+from numpy.typing import NDArray
 
 from ..clips.actions import Bag, bag_of, keyed_paths, play, strips_in
+from ..targets import bones_of
 from ..unkeyed import keeping_values
 
 # The transform properties of objects and bones, each with its value at rest.
@@ -38,14 +40,14 @@ class Stage(ExitStack):
             for name, rest in AT_REST.items():
                 values = np.empty(len(bones) * len(rest), np.float32)
                 bones.foreach_get(name, values)
-                self.callback(bones.foreach_set, name, values)
+                self.callback(_set_on_bones, owner, name, values)
 
     def reset_bones(self, owner: Object) -> None:
         if owner.pose:
             self.keep_pose(owner)
             for name, rest in AT_REST.items():
                 values = np.tile(np.array(rest, np.float32), len(owner.pose.bones))
-                owner.pose.bones.foreach_set(name, values)
+                _set_on_bones(owner, name, values)
             owner.update_tag()
 
     def keep_action(self, owner: Object) -> None:
@@ -70,6 +72,15 @@ class Stage(ExitStack):
             if track.is_solo:
                 self.set(track, "is_solo", False)
             self.set(track, "mute", track not in playing)
+
+
+def _set_on_bones(rig: Object, name: str, values: NDArray[np.float32]) -> None:
+    if rig.library or rig.override_library:  # On these, `foreach_set` may silently do nothing.
+        bones = bones_of(rig)
+        for bone, value in zip(bones, values.reshape(len(bones), len(AT_REST[name])).tolist()):
+            setattr(bone, name, value)
+    elif rig.pose:
+        rig.pose.bones.foreach_set(name, values)
 
 
 def _set_if_changed(holder: bpy_struct, name: str, value: object) -> None:

@@ -34,6 +34,22 @@ def test_the_checkbox_checks_each_export_and_leaves_the_file_alone():
     yield from stage.press("ESC")
 
 
+def test_files_take_turns_and_one_that_is_gone_raises_nothing():
+    bpy.context.scene.quaternion_tools.check_after_export = True
+    export("gone.glb").unlink()
+    yield from settle()
+    yield from stage.press("ESC")
+    bpy.app.handlers.frame_change_post.append(slow := lambda *_: time.sleep(0.002))
+    export("first.glb"), export("second.glb")
+    for _ in range(60):
+        if "second.glb" in state().summary:
+            break
+        yield
+    bpy.app.handlers.frame_change_post.remove(slow)
+    assert "second.glb" in state().summary and bpy.context.scene.frame_current == 1
+    yield from stage.press("ESC")
+
+
 def test_the_exporters_dialog_draws_the_checkbox():
     sections, drawn = sys.modules["io_scene_gltf2"].exporter_extension_layout_draw, []
     (name,) = [each for each in sections if each.endswith("check_export")]

@@ -127,8 +127,13 @@ ODD_WEIGHTS = Habit(
 )
 NO_PARENT = Habit(
     "Parent left out",
-    "its parent moves it, but is not in the file",
-    "Export the parent too, or set Animation Mode to Scene",
+    "its parent moves it, but the file gives it no parent",
+    "Export the parent too and without Flatten Object Hierarchy, or set Animation Mode to Scene",
+)
+NO_RIG = Habit(
+    "Rig left out",
+    "the file lacks its armature object, without which the exporter misplaces bones",
+    "Export without Remove Armature Object",
 )
 
 
@@ -161,29 +166,38 @@ class _Detective:
     def reason(self, row: int) -> Habit:
         miss = self.misses[row]
         for pair in self._suspects(row):
-            found = self._of_structure(pair) or self.audited.get(pair.target)
-            if found := found or self._of_motion(pair, miss.frame):
+            # Shear that is too slight to show in a parent can still throw its children far off.
+            found = self.audited.get(pair.target)
+            if self._differs(pair):
+                found = self._of_structure(pair) or found or self._of_motion(pair, miss.frame)
+            if found:
                 return found
         surface = self.gauge.surfaces.get(row)
         return (surface and _of_skinning(surface, miss.scene_vertex)) or UNKNOWN
 
+    def _differs(self, pair: Pair) -> bool:
+        return self.gauge.row_at[pair.node] in self.all_misses
+
     def _suspects(self, row: int) -> Iterator[Pair]:
-        """The row's own pair, and then those that carry it and differ too, the nearest first."""
+        """The row's own pair, and then those that carry it, the nearest first."""
         gauge, own = self.gauge, self.gauge.pairs[row]
         starts = [own.parent]
         if (surface := gauge.surfaces.get(row)) and surface.skin:
             mesh, vertex = surface.match.mesh, self.misses[row].file_vertex
             joints = surface.skin.joints[mesh.joints[vertex][mesh.weights[vertex] > 0]]
-            starts = [gauge.pairs[gauge.row_at[n]] for n in joints.tolist() if n in gauge.row_at]
+            bones = [gauge.pairs[gauge.row_at[n]] for n in joints.tolist() if n in gauge.row_at]
+            starts = [bone for bone in bones if self._differs(bone)]
         yield own
         for pair in starts:
-            while pair and gauge.row_at[pair.node] in self.all_misses:
+            while pair:
                 yield pair
                 pair = pair.parent
 
     def _of_structure(self, pair: Pair) -> Habit | None:
-        names = _STRUCTURAL if pair.target == pair.owner else ()
-        return next((HABITS[name] for name in names if self.has_habit(pair.owner, name)), None)
+        if pair.target != pair.owner:
+            return None if pair.parent and pair.parent.owner == pair.owner else NO_RIG
+        found = (HABITS[name] for name in _STRUCTURAL if self.has_habit(pair.owner, name))
+        return next(found, None)
 
     def _of_motion(self, pair: Pair, frame: float) -> Habit | None:
         """Why the file does not move the pair as the scene does."""

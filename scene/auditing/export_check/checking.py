@@ -22,7 +22,7 @@ from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
 from ...steps import finished
-from ...targets import armature_of, bone_name_of
+from ...targets import armature_of, bone_name_of, lineage
 from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS, Habit
 from ..staging import Stage
@@ -241,6 +241,12 @@ class _Comparison:
     def _compare_rest(self) -> Iterator[float]:
         # The timeline has shown all that there is to see of what no clip moves.
         rows = self.gauge.is_carried_by(self.programme.by_owner) | self._is_in_unknown_clip()
+        # What hangs on a bone and has a constraint too has no place at rest that is the right one.
+        constrained = {pair.owner for pair in self.gauge.pairs if pair.owner.constraints}
+        on_bones = {
+            each for each in constrained if any(isinstance(t, PoseBone) for t in lineage(each))
+        }
+        rows &= ~self.gauge.is_carried_by(on_bones)
         frames = dict.fromkeys([*self.rest_frames, *self.measurer.frame_like_rest()])
         ways = [
             (frame, Variation(is_bare=is_bare, follows_file_on=(frame,) if follows else ()))

@@ -57,7 +57,7 @@ class Measurer:
         resets = not take.plays_as_scene  # The exporter resets a rig when it changes the action.
         self._stride = 0.95 / (1 + len(self.programme.spare)) / max(len(frames), 1)
         misses = yield from self._sweep(take, Variation(resets_bones=resets), frames, spans)
-        self._stride = 0
+        self._stride, suspects = 0, set(misses)
         for variation in _other_ways(take, misses, resets=resets):
             if not misses:
                 break
@@ -65,7 +65,12 @@ class Measurer:
             worst = np.unique([miss.frame for miss in misses.values()])
             trial = yield from self._sweep(take, variation, worst, spans)
             if any(_is_better(trial.get(row), miss) for row, miss in misses.items()):
-                misses = _best_of(misses, (yield from self._sweep(take, variation, frames, spans)))
+                again = yield from self._sweep(take, variation, frames, spans)
+                # A way that upsets other things is not the export's, so only a full fit counts.
+                if suspects.issuperset(again):
+                    misses = _best_of(misses, again)
+                else:
+                    misses = {row: miss for row, miss in misses.items() if row in again}
         return misses
 
     def compare_rest(self, rows: Bools, ways: list[tuple[float, Variation]]) -> Measurement:

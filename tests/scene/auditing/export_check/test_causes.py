@@ -4,15 +4,17 @@ import bpy
 from mathutils import Matrix
 
 from tests.blender import add, add_rig, key, ops, push_down, select
-from tests.exporters import add_cube, parent_in_place
+from tests.exporters import add_cube, gltf_errors, parent_in_place
 from tests.scene.auditing.export_check.support import (
     TURNED,
     ExportTest,
     add_skin,
     bend,
     character,
+    check_export,
     stash,
 )
+from tests.scene.auditing.scenes import random_scene, set_range
 
 SCENE_MODE = {"export_animation_mode": "SCENE"}
 
@@ -110,6 +112,13 @@ class Motion(CauseTest):
         self.assert_sound(use_selection=True, **SCENE_MODE)
         select(child, child.parent)
         self.assert_sound(use_selection=True)
+
+    def test_a_flattened_hierarchy(self):
+        add_cube("Child", parent=mover())
+        self.assert_advised(
+            "Child", "parent", "without Flatten", export_hierarchy_flatten_objs=True
+        )
+        self.assert_sound()
 
     def test_a_coarse_sampling_rate(self):
         key(add_cube(), "location", {1: (0, 0, 0), 3: (2, 0, 0), 5: (0, 0, 0), 9: (1, 0, 0)})
@@ -209,6 +218,29 @@ class Transforms(CauseTest):
         skin.animation_data_clear()
         key(skin.parent, "location", {1: (0, 0, 0), 20: (3, 0, 0)})
         self.assert_sound()
+
+    def test_a_rig_that_is_removed_from_the_file(self):
+        character()
+        self.assert_advised(
+            "Skin", "armature object", "without Remove", export_armature_object_remove=True
+        )
+        self.assert_sound()
+
+    def test_random_scenes_agree_with_a_plain_reading_of_the_file(self):
+        for _ in range(4):
+            self.start_again()
+            random_scene(self.random, set_range(1, 4))
+            errors = gltf_errors(self.folder, "SCENE")
+            found = {
+                each.bone_name or each.object_name: each
+                for each in check_export(self.folder / "scene.glb")
+            }
+            for name, distances in errors.items():
+                if name.startswith("Cube") and (name in found or distances.max() > 0.2):
+                    excess = found[name].distance - distances.max()
+                    is_at_rest = not found[name].clip and found[name].frame == 0
+                    self.assert_close(min(excess, 0) if is_at_rest else excess, 0, 1e-3)
+            self.assertEqual([name for name, each in found.items() if each.label == "Differs"], [])
 
     def test_an_instance_offset(self):
         collection, cube = bpy.data.collections.new("Kit"), add_cube()

@@ -244,6 +244,19 @@ class NothingChanges(ExportTest):
             steps.close()
             self.assertEqual(state(), self.before)
 
+    def test_a_linked_rig_and_its_override(self):
+        for is_override in (False, True):
+            self.start_again()
+            rig = character()[0]
+            linked = self.link_from_library(rig)
+            bpy.data.batch_remove([each for each in bpy.data.objects if not each.library])
+            if is_override:
+                linked.override_create(remap_local_usages=True)
+            bpy.context.scene.frame_set(4)
+            before = state()
+            self.assertRegex(run(ops.check_export), "Info: .*2 clips")
+            self.assertEqual(state(), before)
+
     def test_after_an_error(self):
         with mock.patch.object(causes, "_audited", side_effect=MemoryError):
             self.assertRaises(MemoryError, check_export, self.path)

@@ -121,6 +121,12 @@ class Clips(ExportTest):
             curve.extrapolation = "LINEAR"
         self.assert_sound()
 
+    def test_a_prop_on_a_bone_that_also_tracks(self):
+        rig, _, prop = character()
+        rig.pose.bones["arm"].rotation_quaternion = TURNED
+        prop.constraints.new("DAMPED_TRACK").target = add("Goal", location=(5, 1, 0))
+        self.assert_sound(export_animation_mode="SCENE")
+
     def test_steps(self):
         jumps = {frame: (frame % 3, 0, 0) for frame in range(1, 20)}
         key(add_cube(), "location", jumps, interpolation="CONSTANT")
