@@ -50,16 +50,27 @@ def both_outlines(
     if place.shown_points is None or place.exported_points is None:
         outline = outline_of(target, depsgraph)
         return outline.moved(place.shown), outline.moved(place.exported)
-    shown, exported = place.shown_points, place.exported_points
+    shown = Outline(place.shown_points)
     if isinstance(target, Object) and place.vertices is not None:
-        # Where the points are all of a mesh's vertices, with or without its modifiers, they can
-        # be joined by its faces.
-        vertices, firsts = np.unique(place.vertices, return_index=True)
+        # The file holds the mesh either without its modifiers or with them.
         for mesh in (target.data, target.evaluated_get(depsgraph).data):
-            if isinstance(mesh, Mesh) and len(mesh.vertices) == len(vertices) == vertices[-1] + 1:
-                whole = _outline_of_mesh(mesh)
-                return whole._replace(points=shown[firsts]), whole._replace(points=exported[firsts])
-    return Outline(shown), Outline(exported)
+            if isinstance(mesh, Mesh) and _are_nearly_all(place.vertices, mesh):
+                shown = _joined(place.shown_points, place.vertices, mesh)
+                break
+    return shown, shown._replace(points=place.exported_points)
+
+
+def _are_nearly_all(vertices: Ints, mesh: Mesh) -> bool:
+    """An export leaves out loose vertices, and a few that lie on others."""
+    return vertices.max() < len(mesh.vertices) < 1.1 * len(np.unique(vertices))
+
+
+def _joined(points: Floats, vertices: Ints, mesh: Mesh) -> Outline:
+    """Joins the points, which are those vertices of the mesh, by its faces and edges."""
+    point_of = np.full(len(mesh.vertices), -1)
+    point_of[vertices] = np.arange(len(vertices))
+    triangles, edges = (point_of[each] for each in _outline_of_mesh(mesh)[1:])
+    return Outline(points, triangles[triangles.min(axis=1) >= 0], edges[edges.min(axis=1) >= 0])
 
 
 def _bounds(owner: Object) -> Floats:

@@ -69,7 +69,7 @@ def working() -> Iterator[None]:
     yield
     yield
     with stage.in_viewport("UI"):
-        bpy.ops.view2d.pan(deltay=-60)  # Brings the last step into the picture.
+        bpy.ops.view2d.pan(deltay=-78)  # Brings the last step into the picture.
 
 
 def audit() -> Iterator[None]:
@@ -129,6 +129,8 @@ def import_() -> Iterator[None]:
         ops.import_poses("EXEC_DEFAULT", True, filepath=str(path), convention="ROS", draw_path=True)
     look_at((-0.3, -0.3, 1.5), 21, (0.82, 0.5, 0.15, 0.24))
     bpy.context.scene.frame_set(60)
+    for each in bpy.data.objects:
+        each.select_set(True)
     yield from open_redo_panel()
 
 

@@ -24,7 +24,7 @@ class Outlines(BlenderTest):
         counts, *_ = np.histogram2d(points[:, 0], points[:, 1], 10, [(-1, 1)] * 2)
         self.assertGreater(counts.min(), 100)
 
-    def test_a_skin_gets_faces_only_if_every_vertex_is_given(self):
+    def test_a_skin_gets_faces_only_if_nearly_every_vertex_is_given(self):
         bpy.ops.mesh.primitive_cube_add()
         cube, depsgraph = bpy.context.object, bpy.context.evaluated_depsgraph_get()
         corners = np.array([each.co for each in cube.data.vertices])
