@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import NlaTrack, Object, bpy_struct
 from numpy.typing import NDArray
 
-from ..clips.actions import Bag, bag_of, keyed_paths, play, strips_in
+from ..clips.actions import Bag, animated_data, animation_of, bag_of, keyed_paths, play, strips_in
 from ..targets import bones_of
 from ..unkeyed import keeping_values
 
@@ -49,6 +49,11 @@ class Stage(ExitStack):
                 values = np.tile(np.array(rest, np.float32), len(owner.pose.bones))
                 _set_on_bones(owner, name, values)
             owner.update_tag()
+
+    def leave_tweak_mode(self) -> None:
+        """In Tweak Mode a strip's action stands in for the active one, and cannot be changed."""
+        for data in filter(None, map(animation_of, animated_data())):
+            self.set(data, "use_tweak_mode", value=False)
 
     def keep_action(self, owner: Object) -> None:
         if data := owner.animation_data:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from bpy.types import Armature, Bone, Object
 
-from ...clips.actions import bag_of, keyed_paths, timeline_players
+from ...clips.actions import Bag, bag_of, keyed_paths, target_at, timeline_players
 from ...context import current_scene
 from ...targets import Target
 from ..advice import Advice, advise
@@ -43,6 +43,14 @@ COMPRESSED = _not_compared(
     "its vertices are compressed, and were not compared", "Check an export without Compression"
 )
 SHAPE_KEYS = _not_compared("its shape keys were not compared", _IN_ENGINE)
+MOVING_MODIFIERS = _not_compared(
+    "its modifiers animate it, which glTF cannot hold and which was not compared",
+    "To keep that motion, make it with bones or shape keys",
+)
+MISSING_CLIP = _not_compared(
+    "the file lacks one of its clips",
+    "Export with Animation on, and give each clip an NLA track of its own",
+)
 UNKNOWN_MESH = _not_compared("its vertices match none in the scene, and were not compared", _AGAIN)
 MORE_VERTICES = _not_compared("the file lacks some of its vertices", _AGAIN)
 CHANGING_MESH = _not_compared(
@@ -79,8 +87,13 @@ NO_CLIP = Habit(
 )
 SAMPLING = Habit(
     "Too few samples",
-    "the file has no key on this frame, and its motion between keys is another",
-    "Export with Sampling Animations on, and a Sampling Rate of 1",
+    "the file has no key on this frame, as it was sampled coarsely or at another frame rate",
+    "Export again, with Sampling Animations on and a Sampling Rate of 1",
+)
+BETWEEN_FRAMES = Habit(
+    "Last key cut",
+    "its action starts or ends between two frames, and the exporter writes only whole ones",
+    "In the Dope Sheet, use Key > Snap > Selection to Nearest Frame",
 )
 RATE_BASE = Habit(
     "Wrong speed",
@@ -240,15 +253,27 @@ def _with_audit(advice: Advice) -> str:
 
 def _has_transform_keys(owner: Object) -> bool:
     bags = filter(None, map(bag_of, timeline_players(owner)))
-    names = {path.rpartition(".")[2] for bag in bags for path in keyed_paths(bag)}
-    return any(name.startswith(("location", "rotation_", "scale", "delta_")) for name in names)
+    return any(keys_transforms(bag, owner) for bag in bags)
+
+
+def keys_transforms(bag: Bag, owner: Object) -> bool:
+    """Whether the clip has keys that move the object or one of its bones."""
+    places = (path.rpartition(".") for path in keyed_paths(bag))
+    return any(
+        name.startswith(("location", "rotation_", "scale", "delta_")) and target_at(owner, holder)
+        for holder, _, name in places
+    )
 
 
 def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) -> Habit | None:
     if abs(current_scene().render.fps_base - 1) >= 0.01:
         return RATE_BASE
     if not playback.source.first <= frame <= playback.source.last:
-        return HABITS["BEYOND_KEYS"] if goes_on or playback.has_manual_range else None
+        actions = [bag.id_data for bag in playback.bags]
+        if goes_on or any(each.use_frame_range for each in actions):
+            return HABITS["BEYOND_KEYS"]
+        is_cut = any(end % 1 for each in actions for end in each.frame_range[:])
+        return BETWEEN_FRAMES if is_cut else None
     (time,) = playback.times(np.array([frame]))
     # The exporter cuts a channel that hardly changes down to two keys.
     spreads = (np.ptp(each.values[:, each.nodes == node], axis=0) for each in playback.tracks)

@@ -17,7 +17,7 @@ from ....core.console import SEVERITIES, Severity
 from ....core.files.access import FilePath
 from ....core.files.gltf.model import Model, read_model
 from ....core.words import counted
-from ...clips.actions import bag_of
+from ...clips.actions import bag_of, timeline_players
 from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
@@ -29,9 +29,9 @@ from ..staging import Stage
 from . import causes
 from .gauge import ERROR_SHARE, UPS, Gauge
 from .measuring import Measurer, Miss, Misses
-from .meshes import MeshMatcher
+from .meshes import MeshMatcher, animated_by_modifiers
 from .pairing import Pair, pair_nodes
-from .takes import Playback, Take, plan_takes
+from .takes import MERGED_NAME, Playback, Take, plan_takes
 from .variations import Variation
 
 
@@ -126,9 +126,7 @@ def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
     frames = list(dict.fromkeys([0, scene.frame_current]))  # An export is made on one of these.
     verdicts = []
     with keeping_unkeyed(), Stage() as stage:
-        for owner in {pair.owner for pair in pairs}:
-            if owner.animation_data:
-                stage.set(owner.animation_data, "use_tweak_mode", value=False)
+        stage.leave_tweak_mode()
         for gauge in _gauges(model, pairs, frames):
             verdicts.append((yield from _Comparison(gauge, scene, frames).steps()))
             if not verdicts[-1].differences:
@@ -197,6 +195,7 @@ class _Comparison:
         for owner, playbacks in self.programme.by_owner.items():
             if _has_lost_arrangement(owner, playbacks):
                 self.notes.append(_note(causes.NLA_MIX, owner.name))
+        self.notes += self._missing_clips()
         found = [self._difference(row, miss, reasons[row]) for row, miss in self.misses.items()]
         return Verdict(found + self.notes, self._compared())
 
@@ -208,6 +207,8 @@ class _Comparison:
             samples[frame] = gauge.shown()
         gauge.calibrate(list(samples.values()))
         matcher = MeshMatcher(gauge, stage, {frame: samples[frame] for frame in self.rest_frames})
+        for owner in animated_by_modifiers(gauge, self.scene):
+            self.notes.append(_note(causes.MOVING_MODIFIERS, owner.name))
         for row, pair in enumerate(gauge.pairs):
             self.notes += [_note(reason, pair.owner.name) for reason in matcher.prepare(row)]
             yield 0.0
@@ -265,6 +266,25 @@ class _Comparison:
         for row, miss in (yield from self.measurer.compare_rest(rows, ways)).items():
             difference = self._difference(row, miss, HABITS["REST_POSE"])
             self.notes.append(replace(difference, severity="NOTE", bone_name="", misplacement=None))
+
+    def _missing_clips(self) -> Iterator[Difference]:
+        """The actions in NLA strips that the file lacks, if it was meant to have them all."""
+        playbacks = [each for its in self.programme.by_owner.values() for each in its]
+        is_timeline = any(
+            each.source.played is None or each.name == MERGED_NAME for each in playbacks
+        )
+        if is_timeline or self.programme.unknown:
+            return
+        written = {bag for each in playbacks for bag in each.bags}
+        named = {self.gauge.pairs[row].owner for row in self.misses}.difference(
+            self.programme.by_owner
+        )
+        for owner in dict.fromkeys(
+            pair.owner for pair in compress(self.gauge.pairs, self.gauge.is_measured)
+        ):
+            for bag in filter(None, map(bag_of, timeline_players(owner)[1:])):
+                if owner not in named and bag not in written and causes.keys_transforms(bag, owner):
+                    yield _note(causes.MISSING_CLIP, owner.name, bag.id_data.name)
 
     def _add(self, misses: Misses) -> None:
         for row, miss in misses.items():

@@ -31,6 +31,7 @@ def export_on_trial(path: Path) -> None:
     remembered = dict(current_scene()[_REMEMBERED]) if has_remembered_settings() else {}
     settings = {name: value for name, value in (remembered | _FORCED).items() if name in known}
     with keeping_unkeyed(), Stage() as stage:
+        stage.leave_tweak_mode()
         _guard(stage)
         _stand_in_for_invalid_meshes(stage)
         try:

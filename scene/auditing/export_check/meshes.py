@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from bpy.types import Mesh, Object
+from bpy.types import Mesh, Object, Scene
 
 from ....core.checks import Floats
 from ....core.files.gltf.model import GltfMesh, GltfSkin
@@ -12,7 +12,14 @@ from ..habits import Habit
 from ..staging import Stage
 from . import causes
 from .gauge import Gauge
-from .surfaces import Surface, VertexMatch, armature_modifiers, evaluated_mesh, match_vertices
+from .surfaces import (
+    Surface,
+    VertexMatch,
+    armature_modifiers,
+    evaluated_mesh,
+    match_vertices,
+    positions_of,
+)
 
 
 class MeshMatcher:
@@ -109,9 +116,40 @@ class MeshMatcher:
                 )
             elif is_plain:
                 self.stage.set(modifier, "show_viewport", value=False)
-        if is_plain and owner.active_shape_key:
-            self.stage.set(owner, "active_shape_key_index", 0)
-            self.stage.set(owner, "show_only_shape_key", value=True)
+        if is_plain:
+            _show_first_shape_key(self.stage, owner)
+
+
+def animated_by_modifiers(gauge: Gauge, scene: Scene) -> list[Object]:
+    """The meshes that a Hook, a Wave, a simulation or the like changes over the scene's range."""
+    owners = {pair.owner for pair in gauge.pairs if gauge.model.nodes[pair.node].mesh}
+    meshes = [each for each in owners if each.type == "MESH" and is_evaluated(each)]
+    meshes = [each for each in meshes if len(each.modifiers) > len(armature_modifiers(each))]
+    shapes: dict[Object, Floats] = {}
+    found = set()
+    with Stage() as stage:
+        for owner in meshes:
+            _show_first_shape_key(stage, owner)
+            for modifier in armature_modifiers(owner):
+                stage.set(modifier, "show_viewport", value=False)
+        # A simulation does not run unless its frames are played in turn, as the first three are.
+        first, last = scene.frame_start, scene.frame_end
+        for frame in (
+            (first, first + 1, first + 2, *np.linspace(first, last, 5)[1:]) if meshes else ()
+        ):
+            set_frame(min(round(frame), last))
+            for owner in meshes:
+                points = positions_of(evaluated_mesh(owner))
+                before = shapes.setdefault(owner, points)
+                if before.shape != points.shape or not np.allclose(before, points, 1e-4, 1e-4):
+                    found.add(owner)
+    return sorted(found, key=lambda each: each.name)
+
+
+def _show_first_shape_key(stage: Stage, owner: Object) -> None:
+    if owner.active_shape_key:
+        stage.set(owner, "active_shape_key_index", 0)
+        stage.set(owner, "show_only_shape_key", value=True)
 
 
 def _inverse(matrix: Floats) -> Floats:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, NlaTrack, Object, Scene
+from bpy.types import NlaTrack, Object, Scene
 
 from ....core.checks import Floats
 from ....core.files.gltf.model import GltfClip, Model, Track
 from ...clips.actions import Bag, bag_of, bags_in, keyed_paths, slot_identifier, uses_of
-from ..staging import with_blended_tracks
+from ..staging import bags_of, with_blended_tracks
 from .pairing import Pair
 
 MERGED_NAME = "Animation"  # The exporter calls the active actions so when it merges them.
@@ -47,9 +47,8 @@ class Playback:
         return self.source.first, self.source.last
 
     @property
-    def has_manual_range(self) -> bool:
-        action = self.source.played and self.source.played.id_data
-        return isinstance(action, Action) and action.use_frame_range
+    def bags(self) -> list[Bag]:
+        return [] if self.source.played is None else bags_of(self.source.played)
 
     @cached_property
     def runs_on(self) -> bool:

@@ -15,7 +15,7 @@ from ....core.checks import Floats
 from ...clips.actions import Bag, bag_of
 from ...matrices import set_frame, update
 from ...targets import Target, armature_of, bones_of
-from ..staging import AT_REST, Stage, bags_of
+from ..staging import AT_REST, Stage
 from .gauge import Gauge, pose_of
 from .takes import Programme, Take
 
@@ -103,9 +103,9 @@ class Director:
 
     def _left_over(self, owner: Object, take: Take) -> Slots:
         """The channels that another of the object's clips keys, and the playing one does not."""
-        sources = [each.source.played for each in self.programme.by_owner[owner]]
-        slots = _keyed([bag for each in sources if each is not None for bag in bags_of(each)])
-        if len(sources) > 1 and take.plays_as_scene:
+        playbacks = self.programme.by_owner[owner]
+        slots = _keyed([bag for each in playbacks for bag in each.bags])
+        if len(playbacks) > 1 and take.plays_as_scene:
             # The exporter writes the active clip in the present pose, and then clears that pose.
             slots.update(slot for bone in bones_of(owner) for slot in _slots_of(bone))
         playing = bag_of(owner.animation_data)

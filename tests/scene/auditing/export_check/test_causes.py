@@ -136,6 +136,12 @@ class Motion(CauseTest):
         self.assert_advised("Camera", "constraint", "Mode to Scene", export_cameras=True)
         self.assert_sound(export_cameras=True, **SCENE_MODE)
 
+    def test_a_last_key_between_frames(self):
+        (curve,) = key(add_cube(), "location", {1: 0, 4.6: 5}, 0, interpolation="LINEAR")
+        self.assert_advised("Cube", "between two frames", "Nearest Frame")
+        curve.keyframe_points[1].co.x = 5
+        self.assert_sound()
+
     def test_a_frame_rate_with_a_base(self):
         mover()
         render = bpy.context.scene.render

@@ -16,6 +16,7 @@ from tests.scene.auditing.export_check.support import (
     character,
     check_export,
     door,
+    stash,
     state,
 )
 
@@ -183,6 +184,28 @@ class Notes(ExportTest):
         self.assertIn("Scene", self.assert_only_note("Cube", "NLA", self.check()).advice)
         self.assert_sound(export_animation_mode="SCENE")
 
+    def test_clips_that_the_file_lacks(self):
+        stash(cube := door(), "Swing")
+        found = self.check(export_animations=False)
+        self.assertCountEqual(
+            [(each.severity, each.object_name, each.clip) for each in found],
+            [("NOTE", "Door", "Slide"), ("NOTE", "Door", "Swing")],
+        )
+        self.assert_sound()
+        cube.animation_data.nla_tracks[0].strips.new("Second", 50, bpy.data.actions["Swing"])
+        self.assertEqual(self.assert_only_note("Door", "lacks", self.check()).clip, "Slide")
+
+    def test_motion_from_modifiers(self):
+        for kind in ("HOOK", "CLOTH", "BUILD"):
+            with self.subTest(kind):
+                self.start_again()
+                modifier = add_cube().modifiers.new(kind, kind)
+                if kind == "HOOK":
+                    modifier.object = add("Handle")
+                    modifier.vertex_indices_set([0])
+                    key(modifier.object, "location", {8: (0, 0, 0), 15: (3, 0, 0)})
+                self.assert_only_note("Cube", "modifiers animate", self.check())
+
     def test_other_scenes(self):
         door()
         bpy.data.scenes.new("A second").collection.objects.link(bpy.data.objects.new("Far", None))
@@ -256,6 +279,15 @@ class NothingChanges(ExportTest):
             before = state()
             self.assertRegex(run(ops.check_export), "Info: .*2 clips")
             self.assertEqual(state(), before)
+
+    def test_in_tweak_mode(self):
+        data = self.door.animation_data
+        push_down(self.door).select = True
+        data.nla_tracks.active, data.use_tweak_mode = data.nla_tracks[-1], True
+        run(ops.check_export)
+        self.assertTrue(data.use_tweak_mode)
+        data.use_tweak_mode = False
+        self.assertIsNone(data.action)
 
     def test_after_an_error(self):
         with mock.patch.object(causes, "_audited", side_effect=MemoryError):
