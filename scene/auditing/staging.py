@@ -1,7 +1,7 @@
 """Changes the scene for the length of a measurement, and puts it back."""
 
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import takewhile
 
 import numpy as np
@@ -9,6 +9,7 @@ from bpy.types import NlaTrack, Object, bpy_struct
 from numpy.typing import NDArray
 
 from ..clips.actions import Bag, animated_data, animation_of, bag_of, keyed_paths, play, strips_in
+from ..context import current_view_layer
 from ..targets import bones_of
 from ..unkeyed import keeping_values
 
@@ -32,8 +33,6 @@ class Stage(ExitStack):
 
     def keep_pose(self, owner: Object, paths: Iterable[str] = ()) -> None:
         """Keeps the transforms of the object and its bones, and the properties at the paths."""
-        others = [path for path in paths if path.rpartition(".")[2] not in AT_REST]
-        self.enter_context(keeping_values((owner, path) for path in [*AT_REST, *others]))
         if owner.pose:
             self.callback(owner.update_tag)
             bones = owner.pose.bones
@@ -41,6 +40,9 @@ class Stage(ExitStack):
                 values = np.empty(len(bones) * len(rest), np.float32)
                 bones.foreach_get(name, values)
                 self.callback(_set_on_bones, owner, name, values)
+        # These are put back before the bones are, as setting a rotation mode rewrites a rotation.
+        others = [path for path in paths if path.rpartition(".")[2] not in AT_REST]
+        self.enter_context(keeping_values((owner, path) for path in [*AT_REST, *others]))
 
     def reset_bones(self, owner: Object) -> None:
         if owner.pose:
@@ -77,6 +79,18 @@ class Stage(ExitStack):
             if track.is_solo:
                 self.set(track, "is_solo", False)
             self.set(track, "mute", track not in playing)
+
+
+@contextmanager
+def keeping_selection() -> Iterator[None]:
+    """An object that a clip hides, if only for a frame, is deselected."""
+    selected = list(current_view_layer().objects.selected)
+    try:
+        yield
+    finally:
+        for owner in selected:
+            if not owner.select_get():
+                owner.select_set(True)
 
 
 def _set_on_bones(rig: Object, name: str, values: NDArray[np.float32]) -> None:

@@ -143,6 +143,11 @@ NO_PARENT = Habit(
     "its parent moves it, but the file gives it no parent",
     "Export the parent too and without Flatten Object Hierarchy, or set Animation Mode to Scene",
 )
+TURNED_CAMERA = Habit(
+    "Turned by export",
+    "with +Y Up off, the exporter turns an animated camera or light by 90°",
+    "Export with +Y Up",
+)
 NO_RIG = Habit(
     "Rig left out",
     "the file lacks its armature object, without which the exporter misplaces bones",
@@ -209,6 +214,9 @@ class _Detective:
     def _of_structure(self, pair: Pair) -> Habit | None:
         if pair.target != pair.owner:
             return None if pair.parent and pair.parent.owner == pair.owner else NO_RIG
+        is_z_up = np.array_equal(self.gauge.up, np.eye(4))
+        if is_z_up and pair.node in self.animated and pair.owner.type in {"CAMERA", "LIGHT"}:
+            return TURNED_CAMERA
         found = (HABITS[name] for name in _STRUCTURAL if self.has_habit(pair.owner, name))
         return next(found, None)
 

@@ -25,7 +25,7 @@ from ...steps import finished
 from ...targets import armature_of, bone_name_of, lineage
 from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS, Habit
-from ..staging import Stage
+from ..staging import Stage, keeping_selection
 from . import causes
 from .gauge import ERROR_SHARE, UPS, Gauge
 from .measuring import Measurer, Miss, Misses
@@ -125,7 +125,7 @@ def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
         return Verdict(_once_each(notes or [_note(causes.EMPTY_FILE)]), "nothing")
     frames = list(dict.fromkeys([0, scene.frame_current]))  # An export is made on one of these.
     verdicts = []
-    with keeping_unkeyed(), Stage() as stage:
+    with keeping_selection(), keeping_unkeyed(), Stage() as stage:
         stage.leave_tweak_mode()
         for gauge in _gauges(model, pairs, frames):
             verdicts.append((yield from _Comparison(gauge, scene, frames).steps()))
@@ -325,6 +325,12 @@ def _has_lost_arrangement(owner: Object, playbacks: list[Playback]) -> bool:
         return False
     tracks = [each for each in data.nla_tracks if not each.mute and each not in sources]
     strips = [strip for track in tracks for strip in track.strips if not strip.mute]
+    if (
+        strips
+        and data.action
+        and (data.action_blend_type != "REPLACE" or data.action_influence < 1)
+    ):
+        return True
     return any(bag_of(each) not in sources or not _plays_as_it_is(each) for each in strips)
 
 

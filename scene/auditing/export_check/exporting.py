@@ -11,7 +11,7 @@ from ....core import RotationError
 from ...clips.actions import bags_in, keyed_paths
 from ...context import current_scene, current_view_layer
 from ...unkeyed import keeping_unkeyed, keeping_values
-from ..staging import Stage
+from ..staging import Stage, keeping_selection
 
 _REMEMBERED = "glTF2ExportSettings"  # The exporter keeps its settings in this property of a scene.
 # None of these changes where anything is. They keep the export quick, and in its own folder.
@@ -30,7 +30,7 @@ def export_on_trial(path: Path) -> None:
     known = export.get_rna_type().properties.keys()
     remembered = dict(current_scene()[_REMEMBERED]) if has_remembered_settings() else {}
     settings = {name: value for name, value in (remembered | _FORCED).items() if name in known}
-    with keeping_unkeyed(), Stage() as stage:
+    with keeping_selection(), keeping_unkeyed(), Stage() as stage:
         stage.leave_tweak_mode()
         _guard(stage)
         _stand_in_for_invalid_meshes(stage)

@@ -248,6 +248,15 @@ class Transforms(CauseTest):
                     self.assert_close(min(excess, 0) if is_at_rest else excess, 0, 1e-3)
             self.assertEqual([name for name, each in found.items() if each.label == "Differs"], [])
 
+    def test_an_animated_camera_with_y_up_off(self):
+        camera = add("Camera", bpy.data.cameras.new("Camera"))
+        key(camera, "rotation_euler", {1: (0, 0, 0), 10: (1, 1, 0)})
+        mover()
+        self.assert_advised(
+            "Camera", "Y Up off", "with .Y Up", export_cameras=True, export_yup=False
+        )
+        self.assert_sound(export_cameras=True)
+
     def test_an_instance_offset(self):
         collection, cube = bpy.data.collections.new("Kit"), add_cube()
         collection.objects.link(cube)

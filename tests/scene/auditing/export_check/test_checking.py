@@ -206,6 +206,14 @@ class Notes(ExportTest):
                     key(modifier.object, "location", {8: (0, 0, 0), 15: (3, 0, 0)})
                 self.assert_only_note("Cube", "modifiers animate", self.check())
 
+    def test_an_action_that_is_added_to_a_strip(self):
+        key(cube := add_cube(), "location", {1: (0, 0, 0), 5: (5, 0, 0)})
+        push_down(cube)
+        key(cube, "location", {1: (0, 0, 0), 5: (0, 3, 0)})
+        cube.animation_data.action_blend_type = "ADD"
+        self.assert_only_note("Cube", "NLA", self.check())
+        self.assert_sound(export_animation_mode="SCENE")
+
     def test_other_scenes(self):
         door()
         bpy.data.scenes.new("A second").collection.objects.link(bpy.data.objects.new("Far", None))
@@ -288,6 +296,21 @@ class NothingChanges(ExportTest):
         self.assertTrue(data.use_tweak_mode)
         data.use_tweak_mode = False
         self.assertIsNone(data.action)
+
+    def test_with_clips_that_key_a_rotation_mode_and_visibility(self):
+        self.start_again()
+        (rig, bone), cube = add_rig("bone"), add_cube()
+        key(bone, "rotation_mode", {1: "XYZ"})
+        key(bone, "rotation_euler", {1: (0, 0, 0), 5: (1, 0, 0)})
+        key(cube, "location", {1: (0, 0, 0), 9: (1, 0, 0)})
+        key(cube, "hide_viewport", {1: False, 5: True, 9: False})
+        stash(rig, "Euler"), stash(cube, "Blink")
+        bone.rotation_mode, bone.rotation_quaternion = "QUATERNION", TURNED
+        select(cube)
+        before = state()
+        run(ops.check_export)
+        self.assertEqual((state(), bone.rotation_mode), (before, "QUATERNION"))
+        self.assertTrue(cube.select_get())
 
     def test_after_an_error(self):
         with mock.patch.object(causes, "_audited", side_effect=MemoryError):
