@@ -354,7 +354,7 @@ class Operator(ExportTest):
         self.assertEqual((self.rows(), list(self.folder.iterdir())), ([], []))
 
     def test_a_file_that_cannot_be_read(self):
-        with self.fails("No such file"):
+        with self.fails("Cannot read .*none.glb"):
             ops.check_export(filepath=str(self.folder / "none.glb"))
         with self.fails("not a .glb or .gltf"):
             ops.check_export(filepath=str(self.file("v 0 0 0", "cube.obj")))
