@@ -61,6 +61,9 @@ class Habits(BlenderTest):
 
     def assert_needs_scene_mode(self, habit, name="Cube"):
         self.assert_spoils(habit, name, "glb", "fbx")
+        self.assert_scene_mode_cures()
+
+    def assert_scene_mode_cures(self):
         self.assert_right("fbx", **FBX_SCENE_MODE)
         errors = default_gltf_errors(self.folder, **SCENE_MODE)
         self.assertLess(max(each.max() for each in errors.values()), SEEN)
@@ -77,8 +80,9 @@ class Habits(BlenderTest):
 
     def test_a_driver_of_time(self):
         add_cube().driver_add("location", 0).driver.expression = "frame"
+        self.assert_spoils("FROZEN", "Cube", "glb", "fbx")
         add_goal()  # Blender 4.2 writes no animation unless the file has some action.
-        self.assert_needs_scene_mode("FROZEN")
+        self.assert_scene_mode_cures()
 
     def test_a_constraint_beside_a_short_action(self):
         key(cube := add_cube(), "location", {1: (0, 0, 0), 2: (1, 0, 0)})

@@ -149,6 +149,8 @@ class ColmapFiles(Test):
             for path in (folder / f"cameras.{suffix}", folder / f"images.{suffix}"):
                 whole = path.read_bytes()
                 for length in range(len(whole)):
+                    if suffix == "txt" and whole[length - 1 :] == b"\r\n":
+                        continue  # Half of Windows' last line break still ends the line.
                     path.write_bytes(whole[:length])
                     try:
                         self.assert_holds(core.read_poses(path), model)

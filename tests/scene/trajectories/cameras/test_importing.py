@@ -186,6 +186,8 @@ class CameraSetPhotos(CamerasTest):
         self.assertIn("is 48x64 but its camera is 64x48", self.load_nerf(["a.png"]))
 
     def test_a_folder_whose_name_is_not_utf_8(self):
+        if os.name == "nt":
+            self.skipTest("file names are Unicode here")
         self.folder /= os.fsdecode(b"caf\xe9")
         write_png(self.folder / "a.png", 64, 48)
         self.assertIn("1 photo found", self.load_nerf(["a.png"]))
