@@ -67,13 +67,12 @@ class QUATERNION_TOOLS_OT_repair(Operator):
     def execute(self, context: Context) -> Status:
         scene, objects = current_scene(), self._objects(context)
         coverage = listing.last_coverage() or listing.Coverage(
-            whole_scene=False, frame_range=True, clips=False
+            whole_scene=False, frame_range=True, clips=audit_list().clips
         )
         frames = sorted({*auditing.scene_frames(scene), scene.frame_float})
         only = self._only(context, objects)
-        outcome = repairing.repair(
-            objects, frames, only, clips=coverage.clips, use_helpers=self.use_helpers
-        )
+        clips = coverage.clips if self.from_list else audit_list().clips
+        outcome = repairing.repair(objects, frames, only, clips=clips, use_helpers=self.use_helpers)
         # A list from Check Export stays, as an audit could not take its place.
         if listing.last_coverage() or (outcome.done and not listing.has_list()):
             _audit_again(objects, coverage)

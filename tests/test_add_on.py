@@ -2,6 +2,7 @@ import inspect
 import re
 import subprocess
 import sys
+from collections import Counter
 from contextlib import chdir
 
 import bpy
@@ -98,6 +99,15 @@ class AddOn(BlenderTest):
         known = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
         self.assertGreater(len(icons), 10)
         self.assertEqual(icons - set(known), set())
+
+    def test_no_two_classes_share_a_name(self):
+        folders = ("core", "operators", "panels", "properties", "scene")
+        sources = [
+            path.read_text("utf-8") for each in folders for path in (ROOT / each).rglob("*.py")
+        ]
+        names = Counter(re.findall(r"^class (\w+)", "\n".join(sources), re.MULTILINE))
+        self.assertGreater(len(names), 100)
+        self.assertEqual([name for name, count in names.items() if count > 1], [])
 
     def test_polls_say_why(self):
         for name in ("compare", "convert", "copy", "paste", "fix_flips", "export_poses"):

@@ -136,6 +136,14 @@ class EveryOperator(BlenderTest):
         bpy.context.scene.camera = camera
         self.assertEqual(read(), before)
 
+    def test_what_a_clip_hides_for_a_while_stays_selected(self):
+        blinking = select(add())
+        for frame in (9, 1):
+            blinking.hide_viewport = frame == 9
+            blinking.keyframe_insert("hide_viewport", frame=frame)
+        ops.audit(frames="RANGE", clips=True)
+        self.assertTrue(blinking.select_get())
+
     def test_also_when_an_export_fails(self):
         read = self.prepare("export_poses")
         key(bpy.data.objects["Cut"], "scale", {1: (1, 1, 1), 9: (0, 0, 0)})

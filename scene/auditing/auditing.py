@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Generator, Iterable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from typing import get_args
 
 import bpy
@@ -29,6 +29,7 @@ from .findings import Finding, worst_first
 from .hierarchy import Hierarchy
 from .kinds import Fault
 from .snapshots import AuditTake, Recorder, Snapshot
+from .staging import keeping_selection
 from .takes import clip_takes, staged
 
 _LAST_FRAME = 1_048_574  # Blender cannot go to a later frame.
@@ -93,7 +94,10 @@ def audit_steps(
         takes += clip_takes(audited, numbers or [])
     recorder, first = Recorder(audited.hierarchy), None
     done, total = 0, sum(len(take.frames) for take in takes)
-    with keeping_unkeyed() if numbers or takes[1:] else nullcontext():
+    with ExitStack() as guards:
+        if numbers or takes[1:]:
+            guards.enter_context(keeping_selection())
+            guards.enter_context(keeping_unkeyed())
         checks = [check(audited) for check in CHECKS]
         for take in takes:
             with staged(take):

@@ -76,7 +76,8 @@ def _can_bake(child: Object, file: FileIndex) -> bool:
     mesh = child.data
     if not isinstance(mesh, Mesh) or mesh.users > 1 or mesh.library or mesh.override_library:
         return False
-    is_still = not (child.animation_data or child.constraints or file.clips.all_of(child))
+    may_have_clip = any(child in clip.candidates for clip in file.clips.spare.values())
+    is_still = not (child.animation_data or child.constraints or may_have_clip)
     is_plain = not (child.modifiers or mesh.shape_keys or mesh.has_custom_normals)
     is_alone = all(isinstance(user, Collection | Scene) for user in file.users[child])
     return (

@@ -1,6 +1,7 @@
 import bpy
 import numpy as np
 
+from quaternion_tools import scene
 from quaternion_tools.scene.auditing.findings import groups_of
 from quaternion_tools.scene.auditing.repairing import repair
 from tests.blender import (
@@ -65,6 +66,14 @@ class ParentInverse(RepairTest):
         self.assertIn('Rewrote the mesh of "Child"', self.repair(set_range(1, 5)))
         self.assertEqual(len(bpy.data.objects), 2)
         self.assert_exports_right()
+
+    def test_a_mesh_that_a_spare_clip_may_be_for_is_not_rewritten(self):
+        _, child = ctrl_p()
+        key(other := add("Other"), "location", {1: (0, 0, 0), 5: (1, 0, 0)})
+        other.animation_data.action.use_fake_user = True
+        bpy.data.objects.remove(other)
+        self.assertIn("Added a helper empty", self.repair(set_range(1, 5)))
+        self.assertEqual(child.data.vertices[0].co[:], (-1, -1, -1))
 
     def test_the_advice_says_what_will_change_and_a_helper_can_stand_in(self):
         _, child = ctrl_p()
@@ -185,6 +194,15 @@ class ParentInverse(RepairTest):
 
 
 class ZeroScale(RepairTest):
+    def test_a_stashed_clip_is_repaired_without_an_audit_before(self):
+        cube = add_cube(degrees=(20, 30, 90))
+        key(cube, "scale", {1: (1, 1, 1), 5: (1, 1, 0)})
+        push_down(cube)
+        cube.animation_data.nla_tracks[0].mute, cube.scale = True, (1, 1, 1)
+        self.assertEqual(len(scene.audit([cube], clips=True)), 1)
+        self.repair(set_range(1, 5))
+        self.assertNotIn("ERROR", [each.severity for each in scene.audit([cube], clips=True)])
+
     def test_still_keyed_crossing_delta_and_on_a_bone(self):
         turned = {"degrees": (20, 30, 90)}
         add_cube("Still", scale=(1, 2, 0), **turned)
