@@ -14,4 +14,4 @@ class TweakMode(Check):
                 text = "its clips cannot be played while one of its NLA strips is being edited"
                 cause, frame = Cause(owner, Flaw.TWEAK_MODE), self.audited.first_frame
                 advice = "Leave Tweak Mode in the NLA editor, and audit again"
-                yield Fault(owner, "UNCHECKED", "WARNING", frame, cause, text, advice)
+                yield Fault(owner, "UNCHECKED", "WARNING", frame, cause, text, advice=advice)

@@ -95,5 +95,7 @@ class Clips(BlenderTest):
         push_down(cube).select = True
         cube.animation_data.nla_tracks[0].select = True
         cube.animation_data.use_tweak_mode = True
-        self.assertEqual([each.kinds for each in found(clips=True)], [("UNCHECKED",)])
+        (finding,) = found(clips=True)
+        self.assertEqual(finding.kinds, ("UNCHECKED",))
+        self.assertIn("Leave Tweak Mode", finding.advice)
         self.assertTrue(cube.animation_data.use_tweak_mode)
