@@ -17,7 +17,7 @@ THIRD = 1 / 3  # The reach at which a curve's parameter keeps pace with time.
 CURVED, HELD, STRAIGHT = range(3)
 
 
-class Track(NamedTuple):
+class SampledPath(NamedTuple):
     """Samples of a rotation. For speed, the arrays have a row for each component."""
 
     times: Floats
@@ -26,9 +26,11 @@ class Track(NamedTuple):
     mode: str  # The rotation mode that the values are in.
     wiggly: Bools  # Whether the motion may have a corner between this sample and the next.
 
-    def take(self, indices: Ints) -> "Track":
+    def take(self, indices: Ints) -> "SampledPath":
         quaternions, values = self.quaternions.take(indices, 1), self.values.take(indices, 1)
-        return Track(self.times[indices], quaternions, values, self.mode, self.wiggly[indices])
+        return SampledPath(
+            self.times[indices], quaternions, values, self.mode, self.wiggly[indices]
+        )
 
 
 class SegmentPlan(NamedTuple):
@@ -58,7 +60,7 @@ class _Basis:
     """
 
     def __init__(
-        self, track: Track, knots: Floats, reaches: Floats | None, moves: Bools | bool = True
+        self, track: SampledPath, knots: Floats, reaches: Floats | None, moves: Bools | bool = True
     ) -> None:
         self.track, self.starts = track, track.times.searchsorted(knots)
         self.counts = self.starts[1:] - self.starts[:-1]
@@ -91,7 +93,7 @@ class _Basis:
         return 4 * np.arcsin(np.minimum(worst / 2, 1))
 
 
-def fit_segments(track: Track, layout: SegmentPlan) -> Segments:
+def fit_segments(track: SampledPath, layout: SegmentPlan) -> Segments:
     """Least squares for each segment's handles, which are then lined up. Knots are exact."""
     basis = _Basis(track, layout.knots, layout.reaches, layout.shapes != HELD)
     early, late, sums = basis.early, basis.late, basis.sums
@@ -123,7 +125,7 @@ def handles(segments: Segments) -> Floats:
     return points + offsets
 
 
-def measure_handles(track: Track, knots: Floats, moved: Floats, chosen: Bools) -> Floats:
+def measure_handles(track: SampledPath, knots: Floats, moved: Floats, chosen: Bools) -> Floats:
     """Errors and bounds of the chosen segments, with handles like those of `handles`."""
     starts = track.times.searchsorted(knots)
     is_needed = np.append(chosen.repeat(starts[1:] - starts[:-1]), True)
@@ -175,7 +177,7 @@ def _lined_up(layout: SegmentPlan, ends: Floats, bulges: Floats, residuals: Floa
     return np.array([leaving * spans[0] - thirds, thirds - arriving * spans[1]])
 
 
-def _misses(track: Track, fitted: Floats) -> tuple[Floats, Floats]:
+def _misses(track: SampledPath, fitted: Floats) -> tuple[Floats, Floats]:
     """The chord to each sample's quaternion, and how far it is off its neighbours' line."""
     ours, theirs = quaternion_from_values(fitted.T, track.mode).T, track.quaternions[:, :-1]
     misses = np.zeros(track.quaternions.shape)

@@ -6,14 +6,14 @@ from ..checks import Floats
 from ..euler import EULER_ORDERS
 from ..modes import continuous_values, nearest_values, quaternion_from_values
 from ..quaternion import angle_between_units
-from .bezier import Track
+from .bezier import SampledPath
 from .sampling import Motion, as_frames
 
 _NUDGE = 1e-6  # The step with which derivatives are measured.
 _NOISE = 1e-5  # An angle of fewer radians than this is float32 rounding.
 
 
-def values_at_keys(track: Track, times: Floats) -> Floats:
+def values_at_keys(track: SampledPath, times: Floats) -> Floats:
     """The new values (keys, channels) at these times. They keep the motion's whole turns.
 
     Past gimbal lock two Euler angles swing by half a turn, which takes added keys to follow.

@@ -13,9 +13,9 @@ from .bezier import (
     HELD,
     STRAIGHT,
     THIRD,
+    SampledPath,
     SegmentPlan,
     Segments,
-    Track,
     fit_segments,
     part_reaches,
 )
@@ -34,7 +34,7 @@ _SHORTEST_HANDLE = 0.001  # In frames. Blender 5 stretches any that is shorter.
 _Array = TypeVar("_Array", Floats, Bools)
 
 
-class Outline(NamedTuple):
+class KeyOutline(NamedTuple):
     """What the old keys tell of the motion. Pairs are (start, end) of an interval between keys."""
 
     times: Floats
@@ -52,12 +52,12 @@ class Fitter:
     """
 
     def __init__(
-        self, motion: Motion, outline: Outline, mode: str, near: Floats, tolerance: float
+        self, motion: Motion, outline: KeyOutline, mode: str, near: Floats, tolerance: float
     ) -> None:
         self.goal = tolerance * _MARGIN
         self._motion, self._outline, self._mode, self._near = motion, outline, mode, near
         self._samples = Samples(motion, outline.times, outline.styles == WIGGLY)
-        self._track: Track | None = None
+        self._track: SampledPath | None = None
         self._is_paced = bool((outline.reaches != THIRD).any())
         self._held = np.empty(0)  # The knots whose value is held until the next knot.
         self._loose = np.empty(0)  # The knots whose two handles need not be in line.
@@ -75,12 +75,12 @@ class Fitter:
             pass
 
     @property
-    def track(self) -> Track:
+    def track(self) -> SampledPath:
         """The samples so far, with their values in the new mode."""
         samples = self._samples
         if not self._track or len(self._track.times) != len(samples.times):
             rows = samples.quaternions.T.copy(), self._new_values().T.copy()
-            self._track = Track(samples.times, *rows, self._mode, samples.wiggly())
+            self._track = SampledPath(samples.times, *rows, self._mode, samples.wiggly())
         return self._track
 
     @cached_property

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Bools, Floats
 from ..modes import quaternion_from_values
-from .bezier import Track
+from .bezier import SampledPath
 from .sampling import key_gap, nearest_indices, spread
 
 _CAUTION = 1.5  # Allow for this much more error, as a segment's parts do not share it evenly.
@@ -14,7 +14,7 @@ _PLAINLY_MORE = 1.5  # A forecast of fewer segments than this may be wrong about
 
 
 def forecast(
-    track: Track, knots: Floats, chosen: Bools, goal: float, *, is_float32: bool
+    track: SampledPath, knots: Floats, chosen: Bools, goal: float, *, is_float32: bool
 ) -> Floats:
     """Times for the keys that the chosen segments are sure to need, which saves rounds of fitting.
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..checks import Bools, Floats, Ints, dot
 from ..euler import EULER_ORDERS
 from ..quaternion import conjugate, continuous_signs, multiply
-from .fitting import Fitter, Outline
+from .fitting import Fitter, KeyOutline
 from .sampling import Motion, Samples
 
 Way = Literal["KEEP", "SHORT", "LONG"]
@@ -115,7 +115,7 @@ class TurnFitter(Fitter):
         self,
         turns: Turns,
         motion: Motion,
-        outline: Outline,
+        outline: KeyOutline,
         mode: str,
         near: Floats,
         tolerance: float,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.checks import Floats, Ints, Numbers
 from ...core.euler import EULER_ORDERS
-from ...core.keys.bezier import CURVED, Segments, Track, handles, measure_handles
+from ...core.keys.bezier import CURVED, SampledPath, Segments, handles, measure_handles
 from ...core.keys.carrying import carried_slopes
 from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR
 from ...core.keys.sampling import Motion
@@ -146,7 +146,7 @@ def _rows(row: Ints, count: int) -> Ints:
 
 
 def restore_handle_types(
-    keys: NewKeys, wanted: Ints, segments: Segments, track: Track, goal: float, scratch: Bag
+    keys: NewKeys, wanted: Ints, segments: Segments, track: SampledPath, goal: float, scratch: Bag
 ) -> None:
     """Give fitted keys the animator's handle types, wherever the motion allows.
 

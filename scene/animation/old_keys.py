@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...core.checks import Bools, Floats, Ints
 from ...core.keys.bezier import THIRD, are_thirds, part_reaches
-from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR, WIGGLY, Outline
+from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR, WIGGLY, KeyOutline
 from ...core.keys.sampling import Motion, key_gap
 from ..clips.curves import GENERATED_KEY, POINTS, Curves, read_points
 
@@ -127,7 +127,7 @@ class KeyTable:
         keys = self.keys[leaders, self.columns]
         return np.where(self.is_keyed[leaders, self.columns], types[:, keys], -1)
 
-    def outline(self) -> Outline:
+    def outline(self) -> KeyOutline:
         old, ways, is_keyed = self.old, self.ways, self.is_keyed
         leaving, arriving = old.slopes()
         slopes = np.array([arriving[ways - 1], leaving[ways]])
@@ -140,7 +140,7 @@ class KeyTable:
         is_flat = np.where(is_keyed, sizes < 1e-7, old.holds()[ways])
         before, after = is_flat[0].all(axis=0), is_flat[1].all(axis=0)
         at_rest = np.array([after[:-1], before[1:]])
-        return Outline(self.times, self.styles[:-1].copy(), self._reaches(), at_rest, corners)
+        return KeyOutline(self.times, self.styles[:-1].copy(), self._reaches(), at_rest, corners)
 
     def _reaches(self) -> Floats:
         """How far the leading curve's handles reach in time, so that new keys keep its pace."""
