@@ -10,8 +10,10 @@ import numpy as np
 
 from ..checks import Bools, Floats, Ints
 from ..modes import quaternion_from_values
+from .sampling import as_frames
 
 THIRD = 1 / 3  # The reach at which a curve's parameter keeps pace with time.
+_LONGEST_SLIDE = 0.1  # As a share of the handle's length.
 
 # A segment's shape stands for Bezier, Constant or Linear interpolation.
 CURVED, HELD, STRAIGHT = range(3)
@@ -26,11 +28,14 @@ class SampledPath(NamedTuple):
     mode: str  # The rotation mode that the values are in.
     wiggly: Bools  # Whether the motion may have a corner between this sample and the next.
 
-    def take(self, indices: Ints) -> "SampledPath":
-        quaternions, values = self.quaternions.take(indices, 1), self.values.take(indices, 1)
-        return SampledPath(
-            self.times[indices], quaternions, values, self.mode, self.wiggly[indices]
-        )
+    def within(self, knots: Floats, chosen: Bools) -> "SampledPath":
+        """Only the samples in the chosen segments, and those at the knots."""
+        starts = self.times.searchsorted(knots)
+        is_needed = np.append(chosen.repeat(starts[1:] - starts[:-1]), True)
+        is_needed[starts] = True
+        kept = np.flatnonzero(is_needed)
+        quaternions, values = self.quaternions.take(kept, 1), self.values.take(kept, 1)
+        return SampledPath(self.times[kept], quaternions, values, self.mode, self.wiggly[kept])
 
 
 class SegmentPlan(NamedTuple):
@@ -122,20 +127,29 @@ def handles(segments: Segments) -> Floats:
     if len(idle := np.flatnonzero(layout.shapes != CURVED)):
         left[:, idle + 1] = -right[:, idle + 1]
         right[:, idle] = -left[:, idle]
-    return points + offsets
+    # Blender rounds a handle's frame, so the handle slides along its slope to get there. One that
+    # is almost upright stays, since that would take it far.
+    spans = offsets[..., 0]
+    slides = (as_frames(layout.knots + spans) - layout.knots) / spans
+    return points + offsets * np.where(np.abs(slides - 1) < _LONGEST_SLIDE, slides, 1)[..., None]
+
+
+def rounding_errors(segments: Segments) -> Floats:
+    """How many radians float32 could add to each segment's error. Late, fast ones suffer most."""
+    knots, ends = segments.layout.knots, segments.ends
+    rises = np.abs(np.diff(ends)) / 3 + np.abs(segments.bulges).max(axis=0)
+    speeds = np.sqrt(_dots(rises, rises)) / (segments.layout.reaches.min(axis=0) * np.diff(knots))
+    return (speeds * np.abs(knots[1:]) + np.abs(ends[:, 1:]).max(axis=0)) * 2.0**-22
 
 
 def measure_handles(track: SampledPath, knots: Floats, moved: Floats, chosen: Bools) -> Floats:
     """Errors and bounds of the chosen segments, with handles like those of `handles`."""
-    starts = track.times.searchsorted(knots)
-    is_needed = np.append(chosen.repeat(starts[1:] - starts[:-1]), True)
-    is_needed[starts] = True
     right, left = moved[1, :, :-1], moved[0, :, 1:]
     spans = np.array([right[..., 0] - knots[:-1], knots[1:] - left[..., 0]])
     lengths = knots[1:] - knots[:-1]
     is_paced = chosen & ~are_thirds(spans, lengths, knots[1:])
     reaches = np.where(is_paced, spans / lengths, THIRD) if is_paced.any() else None
-    basis = _Basis(track.take(np.flatnonzero(is_needed)), knots, reaches)
+    basis = _Basis(track.within(knots, chosen), knots, reaches)
     firsts, lasts = basis.ends[:, :-1], basis.ends[:, 1:]
     thirds = (lasts - firsts) / 3
     return basis.measure(np.array([right[..., 1] - firsts - thirds, left[..., 1] - lasts + thirds]))

@@ -18,8 +18,9 @@ from .bezier import (
     Segments,
     fit_segments,
     part_reaches,
+    rounding_errors,
 )
-from .sampling import Motion, Samples, as_frames, key_gap, keyable
+from .sampling import Motion, Samples, as_frames, key_gap, keyable, times_within
 from .spacing import forecast, splits, whole_frames
 
 # The styles of interpolation. The first three have Blender's own numbers. WIGGLY stands for any
@@ -54,7 +55,7 @@ class Fitter:
     def __init__(
         self, motion: Motion, outline: KeyOutline, mode: str, near: Floats, tolerance: float
     ) -> None:
-        self.goal = tolerance * _MARGIN
+        self._tolerance, self.goal = tolerance, tolerance * _MARGIN
         self._motion, self._outline, self._mode, self._near = motion, outline, mode, near
         self._samples = Samples(motion, outline.times, outline.styles == WIGGLY)
         self._track: SampledPath | None = None
@@ -71,7 +72,7 @@ class Fitter:
         self._cells = np.where(is_uneven, 32, np.where(is_simple, 5, 8))
         self._cells[outline.styles == LINEAR] = 4 if mode == "QUATERNION" else 6
         moves = ~_among(self._fixed[:-1], self._held)
-        while self._samples.halve(self._fast_cells() & self._for_cells(self._fixed, moves)):
+        while self._samples.split(self._excess() * self._for_cells(self._fixed, moves)):
             pass
 
     @property
@@ -100,15 +101,23 @@ class Fitter:
             segments = self._refine(self._sampled_fit(segments.layout.knots))
         return self._straighten(self._prune(segments))
 
+    def doubtful_times(self, segments: Segments) -> Floats:
+        """Times at which only playing the stored keys can tell whether they meet the tolerance."""
+        worst = segments.bounds + rounding_errors(segments)
+        knots, shapes = segments.layout.knots, segments.layout.shapes
+        is_doubtful = (worst > self._tolerance) & (shapes != HELD)
+        return times_within(knots[:-1][is_doubtful], knots[1:][is_doubtful])
+
     def _new_values(self) -> Floats:
         return continuous_values(self._samples.quaternions, self._mode, self._near)
 
-    def _fast_cells(self) -> Bools:
-        """Near gimbal lock, the new values can leap where the rotation hardly moves."""
-        cells = self._samples.fast_cells()
-        if self._mode != "QUATERNION":
-            cells |= np.abs(np.diff(self.track.values)).max(axis=0) > _LARGEST_STEP
-        return cells
+    def _excess(self) -> Floats:
+        """How many times too wide each cell is to follow the motion across it."""
+        excess = self._samples.steps()
+        if self._mode == "QUATERNION":
+            return excess
+        # Near gimbal lock, the new values can leap where the rotation hardly moves.
+        return np.maximum(excess, np.abs(np.diff(self.track.values)).max(axis=0) / _LARGEST_STEP)
 
     def _find_steps(self) -> Floats:
         """Returns the knots that must stay: the keys, and one just before a jump amid motion."""
@@ -138,13 +147,13 @@ class Fitter:
     def _refine(self, segments: Segments) -> Segments:
         """Split the segments that may miss the goal, until none does."""
         for _ in range(_MOST_ROUNDS):
-            if not self._misses(segments).any():
+            if not (misses := self._misses(segments)).any():
                 break
-            segments = self._loosen(segments)
-            knots, misses = segments.layout.knots, self._misses(segments)
+            knots, cured = segments.layout.knots, self._loosen(segments)
+            misses &= ~cured
             excess = segments.bounds[misses] / self.goal
             added = splits(knots[:-1][misses], knots[1:][misses], excess, self._samples.times)
-            if len(more := self._with(knots, added)) == len(knots):
+            if len(more := self._with(knots, added)) == len(knots) and not cured.any():
                 break
             segments = self._sampled_fit(more)
         return segments
@@ -171,18 +180,23 @@ class Fitter:
     def _misses(self, segments: Segments) -> Bools:
         return (segments.bounds > self.goal) & (segments.layout.shapes != HELD)
 
-    def _loosen(self, segments: Segments) -> Segments:
-        """Rather than put a key between frames, let the handles of a key go their own ways."""
+    def _loosen(self, segments: Segments) -> Bools:
+        """Rather than put a key between frames, let the handles of a key go their own ways.
+
+        Returns the segments for which it does so.
+        """
         layout, knots = segments.layout, segments.layout.knots
         firsts, lasts = whole_frames(knots[:-1], knots[1:])
-        if not (stuck := self._misses(segments) & (firsts > lasts)).any():
-            return segments
+        is_loose = _among(knots, self._loose)
+        stuck = self._misses(segments) & (firsts > lasts) & ~(is_loose[:-1] & is_loose[1:])
+        if not stuck.any():
+            return stuck
         free = layout._replace(flat=layout.flat & False, smooth=layout.smooth & False)
+        trial = fit_segments(self.track.within(knots, stuck), free)
         is_last_hope = np.diff(knots) < 3 * key_gap(knots[1:])
-        if not (cured := stuck & (is_last_hope | ~self._misses(self._fit(free)))).any():
-            return segments
+        cured = stuck & (is_last_hope | ~self._misses(trial))
         self._loose = np.union1d(self._loose, [knots[:-1][cured], knots[1:][cured]])
-        return self._fit(self._layout(knots))
+        return cured
 
     def _try_upright_handles(self, segments: Segments) -> bool:
         """Circular easing starts or ends infinitely fast, which no number of keys can follow."""

@@ -11,8 +11,8 @@ from ..modes import quaternion_from_values
 from ..quaternion import multiply
 
 _MOST_SAMPLES = 4_000_000
-# If the channels change by more than this between two samples, a whole turn could hide there.
-_LARGEST_STEP = 1.0
+_MOST_PARTS = 32  # A cell is split into no more than these at a time.
+_PROBES = np.arange(1, 32) / 32
 
 
 class Motion(NamedTuple):
@@ -65,6 +65,11 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     return groups, np.arange(len(groups)) - (counts.cumsum() - counts)[groups]
 
 
+def times_within(starts: Floats, ends: Floats) -> Floats:
+    """Enough times inside each of these spans to find the worst error of a segment there."""
+    return as_frames(starts + (ends - starts) * _PROBES[:, None]).ravel()
+
+
 class Samples:
     """Sorted times, with the rotation at each. A *cell* lies between two neighbours."""
 
@@ -111,14 +116,14 @@ class Samples:
             )
         )
 
-    def halve(self, cells: Bools) -> bool:
-        """Add a sample in the middle of these cells. Returns whether any had room for one."""
-        if not cells.any():
+    def split(self, excess: Floats) -> bool:
+        """Split the cells that are `excess` times too wide. Returns whether any had room for it."""
+        if not (is_wide := excess > 1).any():
             return False
-        starts, ends = self.times[:-1][cells], self.times[1:][cells]
-        middles = ((starts + ends) / 2)[ends - starts > key_gap(ends) / 8]
+        # Change is seldom spread evenly over a cell, so twice the parts save rounds of splitting.
+        parts = np.minimum(2 ** np.ceil(np.log2(np.maximum(excess, 1)) + is_wide), _MOST_PARTS)
         count = len(self.times)
-        self.add(middles)
+        self.divide((self.times[1:] - self.times[:-1]) / parts)
         return len(self.times) > count
 
     def divide(self, widest: Floats) -> None:
@@ -137,7 +142,10 @@ class Samples:
         counts = np.diff(self.times.searchsorted(self._key_times))
         return np.append(self._wiggly.repeat(counts), False)
 
-    def fast_cells(self, largest: float = _LARGEST_STEP) -> Bools:
-        """Which cells the values and the rotation, taken together, change too much across."""
+    def steps(self) -> Floats:
+        """How much the values and the rotation, taken together, change across each cell.
+
+        A whole turn could hide in a cell whose step is more than 1.
+        """
         steps, turns = (each[1:] - each[:-1] for each in (self.values, self.quaternions))
-        return dot(steps, steps) + 4 * dot(turns, turns) > largest**2
+        return np.sqrt(dot(steps, steps) + 4 * dot(turns, turns))

@@ -129,13 +129,13 @@ class TurnFitter(Fitter):
             values[:, _vector_part(self._mode)] *= _lengths(self._samples.values)[:, None]
         return values
 
-    def _fast_cells(self) -> Bools:
+    def _excess(self) -> Floats:
         """Samples that are whole turns apart look alike, so the known speed counts as well."""
         turns, times = self._turns, self._samples.times
         speeds = (np.abs(turns.angles) / np.diff(turns.times))[
             stretches_at(turns.times, times[:-1])
         ]
-        return super()._fast_cells() | (speeds * np.diff(times) > 1)
+        return np.maximum(super()._excess(), speeds * np.diff(times))
 
 
 def vector_lengths(values: Floats, mode: str) -> Floats:

@@ -37,7 +37,7 @@ class NewKeys:
     smoothing: Smoothing
     extrapolation: Extrapolation
     error: float = 0  # The widest angle that was measured from the old motion, in radians.
-    worst_frame: float = 0  # The frame of that error, or for fitted keys of the key before it.
+    worst_frame: float = 0  # The frame of that error, or of the key before it.
     added: int = 0  # The number of key times that the old curves did not have.
     cut_to: Span | None = None  # This is set if endless motion could be kept over this span only.
 

@@ -60,6 +60,6 @@ def _rotations(source: Source, clips: Clips) -> Floats:
     samples = Samples(motion, times, np.zeros(len(times) - 1, bool))
     if moves_unkeyed:  # Noise or a short cycle could hide between two samples.
         samples.divide(np.full(len(samples.times) - 1, 0.125))
-    while samples.halve(samples.fast_cells(_LARGEST_STEP)):
+    while samples.split(samples.steps() / _LARGEST_STEP):
         pass
     return samples.quaternions

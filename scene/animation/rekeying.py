@@ -49,7 +49,7 @@ class Rekeyer:
             extrapolation_of(curves),
         )
         self.old = OldKeys(curves, goes_on=self.extrapolation != Extrapolation())
-        self.motion = self.old.faster(motion)
+        self.played, self.motion = motion, self.old.faster(motion)
         times = np.unique(self.old.points[:, 0])
         self.times = times[keyable(times)]
         self.table = KeyTable(self.old, self.times, self.motion.values_at(self.times))
@@ -153,6 +153,12 @@ class Rekeyer:
         restore_handle_types(
             keys, wanted, segments, fitter.track, fitter.goal, self.fitting.scratch
         )
+        # The animator's handles may have brought any segment as far as the goal.
+        at_worst = segments._replace(bounds=np.maximum(segments.bounds, fitter.goal))
+        if len(times := fitter.doubtful_times(at_worst)):
+            errors = angle_between_units(self._play(keys).at(times), self.played.at(times))
+            if errors.max() > keys.error:
+                keys.error, keys.worst_frame = float(errors.max()), float(times[errors.argmax()])
         return keys
 
     def _aim_outer_handles(self, keys: NewKeys) -> None:

@@ -29,13 +29,10 @@ from .splicing import (
     keys_at,
     map_values,
     plain_keys,
-    points_between,
     read_keys,
     values_of,
     write_keys,
 )
-
-Bridge = tuple[Floats, Floats]  # Some times within a bridge, and the values that it has then.
 
 _SAME = 1e-6  # Values that differ by less than this differ only by rounding.
 _BRIDGE_REACH = 0.12  # This share of a bridge is just longer than Blender's shortest handle.
@@ -56,9 +53,8 @@ class RotationCurves:
             if curve.extrapolation == "LINEAR":
                 _aim_outer_handles(curve, keys[index])
         frames = np.concatenate([frames_of(each) for each in keys.values()])
-        ends = np.unique([frames.min(), frames.max()])
         self._keys = [
-            keys[index] if index in keys else plain_keys(ends, np.full(len(ends), value))
+            keys[index] if index in keys else _level(frames, value)
             for index, value in enumerate(self._unkeyed)
         ]
         if not all(np.isfinite(each[name]).all() for each in self._keys for name in POINTS):
@@ -78,18 +74,20 @@ class RotationCurves:
         """The keys (components, times), with stand-ins wherever a curve has none."""
         return joined(*(keys_at(each, times) for each in self._keys)).reshape(-1, len(times))
 
-    def motion(self) -> Motion:
-        """The motion that Blender plays until the copy is written."""
-        keys = OldKeys(self._curves, goes_on=self._extrapolation != Extrapolation())
-        return keys.faster(
-            Motion(partial(evaluate, self._curves, self._unkeyed), self._channel.mode)
-        )
+    def played(self) -> Motion:
+        """The motion that Blender plays, which changes only when the copy is written."""
+        return Motion(partial(evaluate, self._curves, self._unkeyed), self._channel.mode)
 
-    def splice(self, new: NewKeys, poses: Floats, *, select: bool) -> list[Bridge]:
+    def motion(self) -> Motion:
+        """The same motion, in a form that is quicker to sample."""
+        keys = OldKeys(self._curves, goes_on=self._extrapolation != Extrapolation())
+        return keys.faster(self.played())
+
+    def splice(self, new: NewKeys, poses: Floats, *, select: bool) -> list[Span]:
         """Put the new keys in place of those from the first of the poses to the last.
 
         They may end on other values for the same pose, a whole turn on for example. All later keys
-        then follow, so that they play as before.
+        then follow, so that they play as before. Returns the spans of any bridges.
         """
         mode, ends = self._channel.mode, poses[[0, -1]]
         for index, keys in enumerate(self._keys):
@@ -116,25 +114,28 @@ class RotationCurves:
 
     def check_cycles(self) -> None:
         """Refuse an edit that changes the poses of later cycles."""
+        if self._extrapolation.cycles is None or not self.is_edited:
+            return
+        if np.ptp([frames_of(keys)[[0, -1]] for keys in self._keys], axis=0).max() > 0.01:
+            raise RotationError("its rotation curves repeat over different frames")
         change = self._cycle_offsets() - self._offsets
-        repeats = {
-            (self._extrapolation.cycles or {}).get(name) for name in ("mode_before", "mode_after")
-        }
+        repeats = {self._extrapolation.cycles[name] for name in ("mode_before", "mode_after")}
         if "REPEAT_OFFSET" in repeats and np.abs(np.sin(change / 2)).max() > 1e-4:
             raise RotationError(
                 "it repeats with offset, which new values on its last key would change"
             )
 
     def write(self) -> None:
-        """Call it within `keeping_unkeyed`."""
+        """Call it within `keeping_unkeyed`. Afterwards the copy is what Blender has stored."""
         model = next(iter(self._curves.values()))
         for index, keys in enumerate(self._keys):
             if (curve := self._curves.get(index)) is None:
                 heights = np.array([keys[name][:, 1] for name in POINTS])
                 if np.abs(heights - self._unkeyed[index]).max() < _SAME:
+                    self._keys[index] = _level(frames_of(keys), self._unkeyed[index])
                     continue
                 curve = empty_curve(self._bag, self._channel.path, index, group_name(self._curves))
-                curve.mute = model.mute
+                self._curves[index], curve.mute = curve, model.mute
                 self._extrapolation.apply(curve)
             is_edited = self._are_edited(frames_of(keys))
             if curve.extrapolation == "LINEAR":
@@ -161,7 +162,7 @@ class RotationCurves:
                     f"an eased or extrapolated rotation curve has no key on frame {frame:g}"
                 )
 
-    def _bridged(self, keys: Keys, start: Floats, end: Floats) -> tuple[Keys, list[Bridge]]:
+    def _bridged(self, keys: Keys, start: Floats, end: Floats) -> tuple[Keys, list[Span]]:
         """Make the new keys start and end on these values, unless nothing lies beyond.
 
         At gimbal lock, and where axis-angle has no axis, endlessly many values give one pose. A
@@ -183,16 +184,21 @@ class RotationCurves:
             firsts["interpolation"], pose[:, 1] = BEZIER, values
             for name in HANDLE_TYPES:
                 firsts[name] = lasts[name] = FREE_HANDLE
-            points = points_between(firsts, lasts, np.linspace(0, 1, 17))
-            bridges.append((points[:, 0, 0], points[..., 1]))
+            bridges.append((frames_of(firsts)[0], frames_of(lasts)[0]))
         return keys, bridges
+
+
+def _level(frames: Floats, value: float) -> Keys:
+    """Keys that hold a value from the earliest of the frames to the latest."""
+    ends = np.unique([frames.min(), frames.max()])
+    return plain_keys(ends, np.full(len(ends), value))
 
 
 def _with_settings_of(new: Keys, old: Keys, poses: Floats) -> Keys:
     """The new keys of one curve, with all that can stay of its old keys at the poses."""
     is_pose = poses[nearest_indices(poses, frames_of(new))] == frames_of(new)
     kept = np.flatnonzero(is_pose & has_keys_at(old, frames_of(new)))
-    models = old[nearest_indices(frames_of(old), frames_of(new)[kept])]
+    models = old.take(nearest_indices(frames_of(old), frames_of(new)[kept]))
     for name in ("type", "easing", *USUAL_EASING, *SELECTION):
         new[name][kept] = models[name]
     is_same = np.abs(values_of(new)[kept] - values_of(models)) < _SAME

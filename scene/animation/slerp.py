@@ -79,10 +79,10 @@ def slerp(targets: Iterable[Target], selection: list[Target], options: SlerpOpti
                 report.skipped.append(f"{quoted(target)}: {error}")
             else:
                 plans[bag, channel.path] = plan
-                report.add(plan, options.tolerance)
     with keeping_unkeyed():
         for plan in plans.values():
             plan.write()
+            report.add(plan, options.tolerance)
     return report
 
 

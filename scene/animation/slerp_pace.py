@@ -14,7 +14,7 @@ import numpy as np
 from bpy.types import FCurve
 from numpy.typing import NDArray
 
-from ...core.checks import Bools, Floats
+from ...core.checks import Bools, Floats, Ints
 from ...core.keys.bezier import THIRD
 from ...core.keys.fitting import BEZIER, LINEAR
 from ...core.keys.sampling import Motion
@@ -148,6 +148,8 @@ class SlerpNotes(NamedTuple):
     def recall(self, present: Stretches) -> Bools:
         """Fill in the noted pace of each stretch whose easing is as it was left, and say which."""
         known = np.zeros(len(present), bool)
+        if not len(self.stretches):
+            return known
         # A stretch is found by its first added key or, if its keys were not moved, by a frame.
         for ours, theirs in zip(_marks(present), _marks(self.stretches)):
             places = {mark: place for place, mark in enumerate(theirs) if mark != -np.inf}
@@ -158,20 +160,21 @@ class SlerpNotes(NamedTuple):
         return known
 
 
-def fingerprints(keys: Keys) -> Floats:
-    """A number for each column of keys. It depends on the values, but not on time or sign."""
-    values = np.abs(values_of(keys)).astype(np.float32).T.copy()
+def fingerprints(keys: Keys, columns: Bools | Ints) -> Floats:
+    """A number for each of these columns. It depends on the values, but not on time or sign."""
+    values = np.abs(values_of(keys)[:, columns]).astype(np.float32).T.copy()
     return np.array([zlib.crc32(each.data) for each in values], float)
 
 
 def describe_stretches(keys: Keys, is_added: Bools) -> Stretches:
     """The stretches of keys (components, times), with all but their paces filled in."""
     places = np.flatnonzero(~is_added)
-    firsts, lasts = keys[:, places[:-1]], keys[:, places[1:]]
+    firsts, lasts = keys.take(places[:-1], axis=1), keys.take(places[1:], axis=1)
     stretches = np.zeros(len(places) - 1, _STRETCH)
     stretches["frames"] = np.transpose([frames_of(firsts)[0], frames_of(lasts)[0]])
     after = places[:-1] + 1
-    stretches["first_added"] = np.where(is_added[after], fingerprints(keys[:, after]), -np.inf)
+    stretches["first_added"] = -np.inf
+    stretches["first_added"][is_added[after]] = fingerprints(keys, after[is_added[after]])
     stretches["interpolation"] = firsts["interpolation"].sum(axis=0)
     leads = [ends[name] - ends["co"] for ends, name in zip((firsts, lasts), HANDLES[::-1])]
     stretches["spans"], stretches["rises"] = np.abs(leads).mean(axis=1).transpose(2, 1, 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.checks import Bools, Floats, dot
 from ...core.keys.fitting import BEZIER, CONSTANT
-from ...core.keys.sampling import Motion, Samples, key_gap, nearest_indices
+from ...core.keys.sampling import Motion, Samples, key_gap, nearest_indices, times_within
 from ...core.keys.turning import TurnFitter, Turns, Way, present_turns, vector_lengths
 from ...core.modes import is_ambiguous
 from ...core.quaternion import angle_between_units
@@ -56,20 +56,24 @@ class SlerpPlan:
         self.channel, self._bag, self._by_selection = channel, bag, by_selection
         self.error, self.added_keys = 0.0, 0
         self.doubts: dict[str, Floats] = {}  # Each warning, with the frames that it is about.
+        # Times at which the written keys have to be measured, with the rotations wanted then.
+        self._probes: list[tuple[Floats, Floats]] = []
         self._curves = RotationCurves(channel, bag)
         self._times = times = self._curves.times()
         keys, notes = self._curves.columns(times), read_slerp_notes(bag, channel.path)
 
         is_generated = (keys["type"] == GENERATED_KEY).all(axis=0)
         self._is_added = np.zeros(len(times), bool)
-        self._is_added[is_generated] = notes.are_added(fingerprints(keys[:, is_generated]))
+        self._is_added[is_generated] = notes.are_added(fingerprints(keys, is_generated))
+        # An added key is outermost if the pose beyond it was deleted, or was dragged past it.
+        self._strays = times[[0, -1]][self._is_added[[0, -1]]]
         self._is_added[[0, -1]] = False
         self._poses = times[~self._is_added]
         self._stretches = describe_stretches(keys, self._is_added)
         self._is_noted = notes.recall(self._stretches)
         self._has_added = np.diff(np.flatnonzero(~self._is_added)) > 1
 
-        self._keys = keys = keys[:, ~self._is_added]
+        self._keys = keys = keys.compress(~self._is_added, axis=1)
         is_selected = (keys["select_control_point"].sum(axis=0) > 0) | (not by_selection)
         is_chosen = is_selected[:-1] & is_selected[1:]
         steps, moves = keys["interpolation"][:, :-1] == CONSTANT, np.diff(values_of(keys)) != 0
@@ -110,14 +114,16 @@ class SlerpPlan:
         if not self._curves.is_edited:
             return
         self._curves.write()
+        for times, wanted in self._probes:
+            errors = angle_between_units(self._curves.played().at(times), wanted)
+            self.error = max(self.error, float(errors.max()))
         # The notes describe the keys as Blender has stored them, which is how they will be found.
-        stored = RotationCurves(self.channel, self._bag)
-        times = stored.times()
-        keys, is_added = stored.columns(times), np.ones(len(times), bool)
+        times = self._curves.times()
+        keys, is_added = self._curves.columns(times), np.ones(len(times), bool)
         is_added[nearest_indices(times, self._poses)] = False
         stretches = describe_stretches(keys, is_added)
         stretches["pace"] = self._stretches["pace"]
-        notes = SlerpNotes(fingerprints(keys[:, is_added]), stretches[self._is_noted])
+        notes = SlerpNotes(fingerprints(keys, is_added), stretches[self._is_noted])
         write_slerp_notes(self._bag, self.channel.path, notes)
 
     def _for_cells(self, samples: Samples, per_stretch: Bools) -> Bools:
@@ -128,7 +134,7 @@ class SlerpPlan:
         is_eased = (self._keys["interpolation"][:, :-1] > BEZIER).any(axis=0)
         samples = Samples(motion, self._poses, is_eased & self.is_turned)
         samples.add(self._times)
-        while samples.halve(samples.fast_cells() & self._for_cells(samples, self.is_turned)):
+        while samples.split(samples.steps() * self._for_cells(samples, self.is_turned)):
             pass
         return samples
 
@@ -173,18 +179,21 @@ class SlerpPlan:
         outline = table.outline()._replace(corners=np.ones(len(table.times), bool))
         near = values_of(self._curves.columns(poses[:1]))[:, 0]
         fitter = TurnFitter(turns, wanted, outline, self.channel.mode, near, options.tolerance)
-        new = fitted_keys(table, fitter.fit(), Extrapolation())
+        segments = fitter.fit()
+        new = fitted_keys(table, segments, Extrapolation())
         bridges = self._curves.splice(new, poses, select=self._by_selection)
         self.added_keys += len(new.times) - len(poses) + len(bridges)
         self.error = max(self.error, new.error)
-        for times, values in bridges:
-            played = Motion(np.asarray, self.channel.mode).quaternions(values)
-            self.error = max(self.error, angle_between_units(played, wanted.at(times)).max())
+        crossings = times_within(*np.reshape(bridges, (-1, 2)).T)
+        if len(times := np.append(fitter.doubtful_times(segments), crossings)):
+            self._probes.append((times, wanted.at(times)))
 
     def _note_doubts(self, present: Turns, options: SlerpOptions) -> None:
         starts, is_turned = self._poses[:-1], self.is_turned
         wants_turns = options.way == "LONG" or options.turns != 0
         self.doubts = {
+            "an added key lay beyond your poses and now counts as one. If it should not, undo "
+            "and delete the Generated keys there": self._strays,
             "a hold has no axis to turn about": starts[is_turned & present.are_still & wants_turns],
             "a spin now goes about another axis. To keep it, key each half turn": starts[
                 is_turned & present.spin_across & (options.way == "KEEP")

@@ -1,6 +1,7 @@
 """Edits a part of an F-curve, and leaves the shape of the rest as it is.
 
 The keys of a curve are held as an array of records, whose fields are named as on a `Keyframe`.
+Records are picked with `take` and `compress`, as indexing copies them slowly, field by field.
 """
 
 import numpy as np
@@ -88,7 +89,7 @@ def keys_at(keys: Keys, times: Floats) -> Keys:
     if np.array_equal(frames_of(keys), times):
         return keys
     keys = cut(keys, times)
-    return keys[nearest_indices(frames_of(keys), times)]
+    return keys.take(nearest_indices(frames_of(keys), times))
 
 
 def cut(keys: Keys, times: Floats) -> Keys:
@@ -126,16 +127,11 @@ def cut(keys: Keys, times: Floats) -> Keys:
     return result
 
 
-def points_between(firsts: Keys, lasts: Keys, parameters: Floats) -> Floats:
-    """Points on the segments between these keys, of shape (parameters, segments, time or value)."""
-    points = _control_points(firsts, lasts)
-    return np.array([_blossom(points, each, each, each) for each in parameters[:, None]])
-
-
 def write_keys(curve: FCurve, keys: Keys, is_edited: Bools) -> None:
     """Replace the curve's keys. A handle keeps its type unless Blender would then move it.
 
     Automatic handles depend on their neighbours, so those of the edited keys give way first.
+    `keys` is left with the handles as Blender has placed them.
     """
     points = curve.keyframe_points
     points.clear()
@@ -151,6 +147,7 @@ def write_keys(curve: FCurve, keys: Keys, is_edited: Bools) -> None:
         is_off = (np.abs(placed - wanted) > 2e-6 * (np.abs(wanted) + 1)).any(axis=-1)
         can_move = (keys["handle_left_type"] | keys["handle_right_type"]) != FREE_HANDLE
         if not (moved := (is_off & matters).any(axis=0) & can_move).any():
+            keys["handle_left"], keys["handle_right"] = placed
             return
         _pin(keys, moved & is_edited if (moved & is_edited).any() else moved)
         _write(curve, keys, *HANDLE_TYPES, *HANDLES)

@@ -306,16 +306,32 @@ class Keys(SlerpTest):
 
     def test_the_tolerance_sets_the_keys_and_the_report_is_true(self):
         target, counts = posed(*TILTED), []
-        expected = turning(*play(target, [1, 21]), EASED, 1)
+        frames = np.arange(1, 21, 0.05)  # A tight fit has narrow peaks of error.
+        shares = (frames - 1) / 20
+        expected = turning(*play(target, [1, 21]), shares**2 * (3 - 2 * shares), 1)
         for degrees in (0.005, 0.1, 3):
             report = run(ops.slerp, way="SHORT", turns=1, tolerance=np.radians(degrees))
             counts.append(len(frames_of(target, "GENERATED")))
             self.assertIn(f" {counts[-1]} keys added", report)
-            error = np.degrees(angle(play(target), expected).max())
+            error = np.degrees(angle(play(target, frames), expected).max())
             self.assertLessEqual(error, degrees)
             reported = float(report.partition("worst error ")[2].partition("°")[0])
             self.assertAlmostEqual(reported, error, delta=degrees / 5)
         self.assertTrue(counts[0] > counts[1] > counts[2], counts)
+
+    def test_a_fast_turn_on_late_frames_meets_the_tolerance_or_warns(self):
+        for start, has_room in ((5020, True), (100_000, False)):
+            with self.subTest(start):
+                target = pose(select(add()), dict(zip((start, start + 1), TILTED)))
+                frames = np.unique(np.linspace(start, start + 1, 2049, dtype=np.float32))
+                frames = frames.astype(float)
+                expected = turning(*play(target, frames[[0, -1]]), frames - start, 1)
+                report = run(ops.slerp, way="SHORT", turns=1, pace="EVEN")
+                error = np.degrees(angle(play(target, frames), expected).max())
+                reported = float(report.partition("worst error ")[2].partition("°")[0])
+                self.assertAlmostEqual(reported, error, delta=error / 10)
+                self.assertEqual(error <= 0.1, has_room)
+                self.assertEqual("not met" in report, not has_room)
 
     def test_extrapolation_and_cycles_play_on(self):
         outside = [-30, -4, 26, 70]
@@ -354,6 +370,16 @@ class Repeating(SlerpTest):
                 each.x += shift
         run(ops.slerp)
         self.assert_plays(target, turning(*ends, SHARES, 1), 11 + 40 * SHARES)
+
+    def test_an_added_key_that_is_left_beyond_the_poses_is_named(self):
+        target = posed(*TILTED)
+        self.assertNotIn("beyond", run(ops.slerp, turns=1))
+        last = frames_of(target, "GENERATED")[-1]
+        for curve in curves(target):
+            curve.keyframe_points[-1].co_ui.x = last - 0.5
+            curve.update()
+        select_keys(target)
+        self.assertRegex(run(ops.slerp), rf"beyond your poses.*\(frame {last:g}\)")
 
     def test_an_added_key_that_was_posed_becomes_a_pose(self):
         target = posed(*TILTED)
@@ -474,6 +500,14 @@ class Safety(SlerpTest):
         key(target, "rotation_euler", {-20: 0, 50: 3}, 2, interpolation="BOUNCE")
         select_keys(target, 1, 21)
         self.skipped(target, "has no key on frame 1")
+
+    def test_cycles_of_different_lengths(self):
+        target = posed(*TILTED)
+        key(target, "rotation_euler", {50: 1}, 0)
+        for curve in curves(target):
+            curve.modifiers.new("CYCLES")
+        select_keys(target, 1, 21)
+        self.skipped(target, "repeat over different frames")
 
     def test_a_shared_action_is_turned_once(self):
         first, second = posed(*TILTED), add("Twin")

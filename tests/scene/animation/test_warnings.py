@@ -160,3 +160,15 @@ class Tolerance(ConvertTest):
         cube = select(add())
         key(cube, "rotation_euler", {1: (0, 0, 0), 7: (0, 0, 0), 7.02: (3, 5, 9), 20: (3, 5, 9)})
         self.assertRegex(run(ops.convert), 'tolerance was not met .* frame 7 of "ObjectAction"')
+
+
+class LateFrames(ConvertTest):
+    def test_what_rounded_frames_cost_is_reported(self):
+        cube = self.tumbler("QUATERNION", frames=(100_000, 100_001))
+        frames = 100_000 + np.arange(129) / 128  # These are all that float32 has.
+        before = motion([cube], frames)
+        report = run(ops.convert, mode="XYZ")
+        error = np.degrees(angle(motion([cube], frames), before).max())
+        reported = float(report.partition("worst error ")[2].partition("°")[0])
+        self.assertAlmostEqual(reported, error, delta=error / 10)
+        self.assertIn("not met", report)
