@@ -83,6 +83,14 @@ class RotationCurves:
         keys = OldKeys(self._curves, goes_on=self._extrapolation != Extrapolation())
         return keys.faster(self.played())
 
+    def trim(self, span: Span) -> None:
+        """Remove the keys outside the span."""
+        ends = np.array(span)
+        for index, keys in enumerate(self._keys):
+            whole = cut(keys, ends[(ends > frames_of(keys)[0]) & (ends < frames_of(keys)[-1])])
+            first, last = nearest_indices(frames_of(whole), ends)
+            self._keys[index] = whole[first : last + 1]
+
     def splice(self, new: NewKeys, poses: Floats, *, select: bool) -> list[Span]:
         """Put the new keys in place of those from the first of the poses to the last.
 

@@ -65,9 +65,8 @@ class SlerpPlan:
         is_generated = (keys["type"] == GENERATED_KEY).all(axis=0)
         self._is_added = np.zeros(len(times), bool)
         self._is_added[is_generated] = notes.are_added(fingerprints(keys, is_generated))
-        # An added key is outermost if the pose beyond it was deleted, or was dragged past it.
-        self._strays = times[[0, -1]][self._is_added[[0, -1]]]
-        self._is_added[[0, -1]] = False
+        if (~self._is_added).sum() < 2:  # With the poses deleted, the outermost keys stand in.
+            self._is_added[[0, -1]] = False
         self._poses = times[~self._is_added]
         self._stretches = describe_stretches(keys, self._is_added)
         self._is_noted = notes.recall(self._stretches)
@@ -75,7 +74,9 @@ class SlerpPlan:
 
         self._keys = keys = keys.compress(~self._is_added, axis=1)
         is_selected = (keys["select_control_point"].sum(axis=0) > 0) | (not by_selection)
-        is_chosen = is_selected[:-1] & is_selected[1:]
+        # Keying a pose leaves just that key selected, which stands for the stretches beside it.
+        join = np.logical_or if is_selected.sum() == 1 else np.logical_and
+        is_chosen = join(is_selected[:-1], is_selected[1:])
         steps, moves = keys["interpolation"][:, :-1] == CONSTANT, np.diff(values_of(keys)) != 0
         self.is_stepped = is_chosen & (steps & (moves | ~moves.any(axis=0))).any(axis=0)
         self.is_turned = is_chosen & ~self.is_stepped
@@ -97,6 +98,7 @@ class SlerpPlan:
         lengths = vector_lengths(values_of(self._keys).T, self.channel.mode)
         wanted = turns.motion(pace_curve.progress_at, lengths)
         self._note_doubts(present, options)
+        self._remove_strays()
 
         errors = self._errors(samples, wanted)
         is_right = (errors < _NEAR_ENOUGH * options.tolerance) & ~self._has_added
@@ -126,6 +128,16 @@ class SlerpPlan:
         notes = SlerpNotes(fingerprints(keys, is_added), stretches[self._is_noted])
         write_slerp_notes(self._bag, self.channel.path, notes)
 
+    def _remove_strays(self) -> None:
+        """Added keys are left beyond the poses if an outer pose was dragged inwards or deleted."""
+        first, last = np.where(self.is_turned[[0, -1]], self._poses[[0, -1]], self._times[[0, -1]])
+        if len(strays := self._times[(self._times < first) | (self._times > last)]):
+            self._curves.trim((first, last))
+            # The stretch beside them is then fitted and written, even if it turns rightly.
+            self._has_added[0] |= strays[0] < first
+            self._has_added[-1] |= strays[-1] > last
+            self.doubts["added keys that lay beyond the poses were removed"] = strays
+
     def _for_cells(self, samples: Samples, per_stretch: Bools) -> Bools:
         return per_stretch.repeat(np.diff(samples.times.searchsorted(self._poses)))
 
@@ -133,7 +145,7 @@ class SlerpPlan:
         """The present motion, so densely where it is to be turned that no whole turn is missed."""
         is_eased = (self._keys["interpolation"][:, :-1] > BEZIER).any(axis=0)
         samples = Samples(motion, self._poses, is_eased & self.is_turned)
-        samples.add(self._times)
+        samples.add(self._times.clip(*self._poses[[0, -1]]))
         while samples.split(samples.steps() * self._for_cells(samples, self.is_turned)):
             pass
         return samples
@@ -191,9 +203,7 @@ class SlerpPlan:
     def _note_doubts(self, present: Turns, options: SlerpOptions) -> None:
         starts, is_turned = self._poses[:-1], self.is_turned
         wants_turns = options.way == "LONG" or options.turns != 0
-        self.doubts = {
-            "an added key lay beyond your poses and now counts as one. If it should not, undo "
-            "and delete the Generated keys there": self._strays,
+        self.doubts |= {
             "a hold has no axis to turn about": starts[is_turned & present.are_still & wants_turns],
             "a spin now goes about another axis. To keep it, key each half turn": starts[
                 is_turned & present.spin_across & (options.way == "KEEP")

@@ -265,12 +265,17 @@ class Keys(SlerpTest):
                     self.assert_no_jump(target, 81)
                     bpy.data.objects.remove(target)
 
-    def test_no_selected_key_means_all_and_one_means_none(self):
-        target = posed(*TILTED, (0, 0, 0))
-        select_keys(target, 21)
+    def test_no_selected_key_means_all_and_one_means_both_its_sides(self):
+        target = posed(*TILTED, (0, 0, 0), (40, 50, 60), (0, 0, 0))
+        select_keys(target, 21, 61)
         self.assertIn("Select two neighbouring", run(ops.slerp))
+        select_keys(target, 41)
+        for _ in range(2):
+            self.assertIn("2 stretches", run(ops.slerp))
+            added = frames_of(target, "GENERATED")
+            self.assertTrue(21 < added[0] < 41 < added[-1] < 61, added)
         select_keys(target)
-        self.assertIn("2 stretches", run(ops.slerp))
+        self.assertIn("4 stretches", run(ops.slerp))
 
     def test_quaternions_that_are_not_of_unit_length(self):
         target = select(add(rotation_mode="QUATERNION"))
@@ -371,15 +376,32 @@ class Repeating(SlerpTest):
         run(ops.slerp)
         self.assert_plays(target, turning(*ends, SHARES, 1), 11 + 40 * SHARES)
 
-    def test_an_added_key_that_is_left_beyond_the_poses_is_named(self):
+    def test_after_keying_a_pose_again(self):
         target = posed(*TILTED)
-        self.assertNotIn("beyond", run(ops.slerp, turns=1))
-        last = frames_of(target, "GENERATED")[-1]
-        for curve in curves(target):
-            curve.keyframe_points[-1].co_ui.x = last - 0.5
-            curve.update()
         select_keys(target)
-        self.assertRegex(run(ops.slerp), rf"beyond your poses.*\(frame {last:g}\)")
+        run(ops.slerp, turns=1)
+        bpy.context.scene.frame_set(21)
+        target.rotation_euler.x += 0.2
+        target.keyframe_insert("rotation_euler")
+        select_keys(target, 21)
+        self.assert_turns(target, EASED, 1)
+
+    def test_after_dragging_an_outer_pose_past_added_keys(self):
+        for mode in ("XYZ", "QUATERNION"):
+            for end, frame, span in ((-1, 6.5, (1, 6.5)), (0, 15.5, (15.5, 21))):
+                with self.subTest(mode=mode, end=end):
+                    target = posed(*TILTED, mode=mode)
+                    ends = play(target, [1, 21])
+                    run(ops.slerp, tolerance=np.radians(0.01))
+                    for curve in curves(target):
+                        curve.keyframe_points[end].co_ui.x = frame
+                        curve.update()
+                    self.assertIn("beyond the poses were removed", run(ops.slerp))
+                    self.assert_plays(
+                        target, turning(*ends, EASED), np.interp(SHARES, (0, 1), span)
+                    )
+                    self.assert_plays(target, ends, [1, 21], 1e-3)
+                    self.assertNotIn("beyond", run(ops.slerp))
 
     def test_an_added_key_that_was_posed_becomes_a_pose(self):
         target = posed(*TILTED)
