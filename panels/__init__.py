@@ -22,12 +22,12 @@ _CLASSES = [
     for module in (
         sidebar,
         method,
+        orientations,
         audit,
         clipboard,
         animation,
         files,
         details,
-        orientations,
         menus,
     )
     for name, value in vars(module).items()

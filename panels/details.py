@@ -30,6 +30,7 @@ _NO_NUMBERS: Sequence[float | None] = (None, None, None)
 
 class QUATERNION_TOOLS_PT_details(ToolPanel):
     bl_label = "Details"
+    help_page = "sidebar"
 
     def draw(self, context: Context) -> None:
         split = self.layout.split(factor=0.22)

@@ -19,7 +19,7 @@ from ..scene.targets import Target, bone_name_of, bone_or_object, owner_of, with
 from . import ghost
 from .widgets import length, redraw_viewports
 
-_MOST_LIST_LINES, _MOST_TEXT_LINES = 7, 6
+_MOST_LIST_LINES, _MOST_TEXT_LINES = 6, 6
 _LETTERS_IN_A_LINE = 32  # At the sidebar's usual width. What does not fit is a click away.
 
 

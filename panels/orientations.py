@@ -8,6 +8,7 @@ from .widgets import ToolPanel, active_rotation, paragraph
 
 class QUATERNION_TOOLS_PT_orientations(ToolPanel):
     bl_label = "Reference Orientations"
+    help_page = "sidebar"
 
     def draw(self, context: Context) -> None:
         row = self.layout.row(align=True)
