@@ -13,7 +13,7 @@ from ...core.words import brief
 from .colours import Colour
 
 _COLUMNS, _ROWS = 4, 6
-_CARD_WIDTH, _CARD_HEIGHT, _GAP = 6.0, 4.0, 0.2
+_CARD_WIDTH, _CARD_HEIGHT, _GAP = 6.4, 4.25, 0.2
 _BAND = 0.8  # The height of a card's coloured heading.
 _BADGE = 1.5  # The width of the mark on a half turn.
 _MARGIN = 0.22
@@ -50,7 +50,7 @@ class Words(NamedTuple):
 
 def aeroplane_place(index: int) -> tuple[float, float, float]:
     left, top = _corner(index)
-    return left + 1.2, top - _BAND - 1.25, 0
+    return left + 1.35, top - _BAND - 1.3, 0
 
 
 def marks() -> Iterator[Patch | Words]:
@@ -75,7 +75,7 @@ def _card(index: int, orientation: Orientation) -> Iterator[Patch | Words]:
     yield Words(f"{index:02} heading", heading, left + _MARGIN, top - 0.6)
     lines = f"nose {orientation.nose}\nfin {orientation.fin}\n\n"
     lines += brief(orientation.quaternion.tolist(), 3)
-    yield Words(f"{index:02} label", lines, right - _MARGIN, top - 1.85, "RIGHT")
+    yield Words(f"{index:02} label", lines, right - _MARGIN, top - 2.08, "RIGHT")
     if orientation.quaternion[0] == 0:
         yield from _half_turn_badge(f"{index:02} half turn", right - _BADGE - 0.1, top)
 

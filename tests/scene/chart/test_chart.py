@@ -61,6 +61,21 @@ class Chart(BlenderTest):
             points = np.array([each.matrix_world @ vertex.co for vertex in mesh.vertices])
             self.assertGreater(np.abs(points[:, :2]).max(axis=1).min(), 1, each.name)
 
+    def test_each_aeroplane_stands_clear_of_its_words_and_its_cards_edge(self):
+        def from_above(each):
+            return np.array([(each.matrix_world @ at.co).xy for at in each.to_mesh().vertices])
+
+        ops.spawn_orientations()
+        for index, plane in enumerate(planes()):
+            points = from_above(plane)
+            heading, label = (
+                from_above(bpy.data.objects[f"{index:02} {name}"]) for name in ("heading", "label")
+            )
+            gaps = np.linalg.norm(points[:, None] - np.vstack([heading, label]), axis=-1)
+            self.assertGreater(gaps.min(), 0.2, plane.name)
+            margin = bpy.data.objects[f"{index:02} heading"].location.x
+            self.assertGreater(points[:, 0].min(), margin, plane.name)
+
     def test_it_stays_out_of_renders(self):
         ops.spawn_orientations()
         self.assertTrue(all(each.users_collection[0].hide_render for each in bpy.data.objects))
