@@ -16,6 +16,10 @@ from .pose_options import chosen_file, draw_options, is_file
 POPUP_WIDTH = 360
 _LETTER_WIDTH, _MARGINS, _ICON_WIDTH = 6.0, 40, 20
 
+# The findings get at least this many rows, so that the options under them stay in place when a
+# warning comes or goes. The file browser's side is narrow, so its lines wrap more often.
+_ROWS_IN_BROWSER, _ROWS_IN_POPUP = 14, 11
+
 _Line = tuple[str, Literal["NONE", "INFO", "ERROR"]]  # A text and its icon.
 
 
@@ -45,10 +49,9 @@ def _has_views(operator: ImportProperties) -> bool:
 
 
 def _draw_findings(layout: UILayout, operator: ImportProperties, context: Context) -> None:
-    if not is_file(operator.filepath):
-        layout.label(text="Choose a file", icon="INFO")
-        return
-    found = preview.preview_import(options_of(operator), current_scene())
+    found = preview.Preview([], [], ["Choose a file"])
+    if is_file(operator.filepath):
+        found = preview.preview_import(options_of(operator), current_scene())
     lines: list[_Line] = [
         *((fact, "NONE") for fact in found.facts),
         *((warning, "ERROR") for warning in found.warnings),
@@ -63,12 +66,16 @@ def _draw_findings(layout: UILayout, operator: ImportProperties, context: Contex
         if axes.body or axes.invert:
             label += " as Advised"
         layout.prop(operator, "follow_advice", text=label, toggle=True)
+    else:
+        layout.label()
 
 
 def _draw_lines(layout: UILayout, context: Context, lines: list[_Line]) -> None:
     width = POPUP_WIDTH - 40.0  # The redo panel is narrower than the dialog.
+    spare_rows = _ROWS_IN_POPUP
     if context.region and context.region.type == "TOOL_PROPS":  # This is the file browser's side.
         width = context.region.width / preferences().system.ui_scale
+        spare_rows = _ROWS_IN_BROWSER
     layout.scale_y = 0.8
     for text, icon in lines:
         room = width - _MARGINS - (0 if icon == "NONE" else _ICON_WIDTH)
@@ -77,3 +84,6 @@ def _draw_lines(layout: UILayout, context: Context, lines: list[_Line]) -> None:
         for index, row in enumerate(textwrap.wrap(joined, max(int(room / _LETTER_WIDTH), 12))):
             is_indented = index and icon != "NONE"
             layout.label(text=row, icon="BLANK1" if is_indented else icon, translate=False)
+            spare_rows -= 1
+    for _ in range(spare_rows):
+        layout.label()

@@ -42,13 +42,16 @@ def facts(plan: ImportPlan) -> list[str]:
     span = f"from {names[0]} to {names[-1]}" if names else _duration(plan)
     sizes = np.ptp(plan.keys.locations, axis=0)
     extent = " × ".join(f"{each:,.{2 if each < 100 else 0}f}" for each in sizes)
+    stance = plan.stance
+    if stance and plan.advice and stance.posture in plan.advice.text:
+        stance = None  # The advice says how the camera stands, so that is not said twice.
     return [
         f"{FORMATS[plan.axes.format].label}, with {_axes(plan)}",
         *(_layout_lines(reading.layout) if reading.layout else ()),
         f"{count if reading.is_complete else f'The first {count}'} {span}",
         f"Extent {extent} m",
         *(plan.camera_set.facts() if plan.camera_set else ()),
-        *([_result(plan.stance, is_path=not names)] if plan.stance else ()),
+        *([_result(stance, is_path=not names)] if stance else ()),
     ]
 
 

@@ -115,6 +115,14 @@ def click_the_advice():
     yield from settle()
 
 
+def checkbox_heights():
+    with painted("option", (1, 0, 1)):
+        stage.event("MOUSEMOVE", at=(641, 480))
+        yield from settle()
+        red, green, blue = np.moveaxis(stage.pixels().astype(int), -1, 0)
+    return np.flatnonzero(((red > 200) & (green < 60) & (blue > 200)).any(axis=1))[[0, -1]].tolist()
+
+
 def test_one_click_stands_the_camera_up():
     preferences = bpy.context.preferences.view
     with (
@@ -126,8 +134,10 @@ def test_one_click_stands_the_camera_up():
                 options = {"filepath": str(path)} if is_dropped else {}
                 ops.import_poses("INVOKE_DEFAULT", True, **options)
             yield from settle()
-            assert "The camera looks straight up, facing along its path" in shown, shown
+            assert shown[-1].startswith("The camera looks straight up"), shown
+            before = yield from checkbox_heights()
             yield from click_the_advice()
+            assert (yield from checkbox_heights()) == before, "The options under the box moved"
             assert "The camera stands upright, facing along its path" in shown, shown
             yield from stage.press("RET", (640, 480))
             yield from settle()
