@@ -4,8 +4,10 @@ import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from types import SimpleNamespace
 
 import bpy
+from bpy_extras.view3d_utils import region_2d_to_location_3d
 from mathutils import Euler, Quaternion
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -15,6 +17,9 @@ from tools.extension import ROOT, installed, words
 
 FOLDER = ROOT / "docs" / "images"
 MAIN_PANEL = "Matrix to Quaternion"
+# The README shows these three side by side, so they are cut to one shape. Each has its distance
+# from the viewport's right edge, its width and its height, in pixels.
+CUTS = {"comparison": (0, 660, 696), "chart": (255, 824, 870), "audit": (0, 734, 774)}
 
 ops = bpy.ops.quaternion_tools
 
@@ -31,6 +36,14 @@ def look_at(point: tuple[float, ...], distance: float, rotation: tuple[float, ..
     view.view_perspective = "PERSP"
     view.view_location, view.view_distance = point, distance
     view.view_rotation = Quaternion(rotation).normalized()
+
+
+def pan(right: int, up: int) -> None:
+    """Moves the scene on the screen by that many pixels."""
+    area, view = stage.region("WINDOW"), stage.viewport().spaces.active.region_3d
+    view.update()
+    place = area.width / 2 - right, area.height / 2 - up
+    view.view_location = region_2d_to_location_3d(area, view, place, view.view_location)
 
 
 def lone_aeroplane(name: str) -> bpy.types.Object:
@@ -52,10 +65,16 @@ def chart() -> Iterator[None]:
     yield
     with stage.in_viewport():
         ops.spawn_orientations()
+    for _ in range(3):  # The view glides to the chart.
+        yield
+    pan(0, 21)
 
 
 def comparison() -> Iterator[None]:
-    lone_aeroplane("Sheared")
+    x, y, z = lone_aeroplane("Sheared").matrix_world.translation
+    from_above = Euler((0.5, 0, -0.75)).to_quaternion()
+    look_at((x, y, z), 10.5, from_above[:])
+    pan(248, 135)
     stage.unfold(MAIN_PANEL, "Audit")
     yield
 
@@ -73,7 +92,8 @@ def working() -> Iterator[None]:
 
 
 def audit() -> Iterator[None]:
-    look_at((-24.6, 0.6, 1.5), 14, (0.76, 0.58, 0.18, 0.23))
+    look_at((-26, 0, 1.6), 16.5, Euler((0.85, 0, 1.2)).to_quaternion()[:])
+    pan(90, 80)
     stage.unfold(MAIN_PANEL, "Audit")
     with stage.in_viewport():
         activate(add_ctrl_p_case().name)
@@ -159,6 +179,15 @@ def start_afresh() -> Iterator[None]:
     bpy.ops.ed.undo_push()
 
 
+def part_for(name: str) -> SimpleNamespace:
+    area = stage.viewport()
+    if name not in CUTS:
+        return SimpleNamespace(x=area.x, y=area.y, width=area.width, height=area.height)
+    inset, width, height = CUTS[name]
+    right, top = area.x + area.width - inset, stage.region("HEADER").y
+    return SimpleNamespace(x=right - width, y=top - height, width=width, height=height)
+
+
 def steps() -> Iterator[None]:
     pictures = (comparison, working, chart, audit, repaired, animation, clipboard, import_)
     with installed():
@@ -170,7 +199,7 @@ def steps() -> Iterator[None]:
                 stage.event("MOUSEMOVE", at=(640, 5))
                 for _ in range(4):  # Panels take a moment to slide open.
                     yield
-                stage.save_picture(FOLDER / f"{name}.png", stage.viewport())
+                stage.save_picture(FOLDER / f"{name}.png", part_for(name))
 
 
 stage.perform(steps())

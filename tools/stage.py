@@ -117,7 +117,7 @@ def pixels() -> Any:
 
 
 def save_picture(path: Path, part: Any = None) -> None:
-    """Of the window, or of one area or region."""
+    """Of the window, or of a part with `x`, `y`, `width` and `height`, such as an area."""
     colours = pixels()[::-1]
     if part:
         colours = colours[part.y : part.y + part.height, part.x : part.x + part.width]
