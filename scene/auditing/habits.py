@@ -6,8 +6,9 @@ The audit shows the habits that apply as reminders, and Check Export names them 
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
+import bpy
 import numpy as np
-from bpy.types import ID, Curve, FCurve, FModifierCycles, Object, Scene
+from bpy.types import ID, Action, Curve, FCurve, FModifierCycles, Object, Scene
 from mathutils import Matrix
 
 from ..clips.actions import animation_of, bag_of, is_muted, timeline_players, uses_of
@@ -20,6 +21,8 @@ from .forecast import SLIGHT, armature_deforming, has_weights, is_skinned
 HabitName = Literal[
     "FROZEN",
     "BEYOND_KEYS",
+    "SHARED_TRACK",
+    "LAYERED",
     "REST_POSE",
     "NO_GROUPS",
     "NO_SKIN",
@@ -165,6 +168,31 @@ def _read_by(curve: FCurve) -> Iterator[ID]:
                 yield source.id
 
 
+def _shares_a_track(owner: Object) -> bool:
+    """Whether one of its actions is only on NLA tracks with several strips, which glTF skips."""
+    if not (data := owner.animation_data):
+        return False
+    shared: set[Action | None] = set()
+    written = {data.action}
+    for track in data.nla_tracks:
+        actions = [strip.action for strip in track.strips if strip.action and not strip.mute]
+        (shared if len(actions) > 1 else written).update(actions)
+    if shared <= written:
+        return False
+    # For a file's only rig, the exporter writes every action that has keys for bones.
+    return not owner.pose or sum(each.type == "ARMATURE" for each in bpy.data.objects) > 1
+
+
+def is_layered(owner: Object) -> bool:
+    """Whether its active action is blended with the NLA strips below it."""
+    data = owner.animation_data
+    if not (data and data.action and data.use_nla):
+        return False
+    strips = (strip for track in data.nla_tracks if not track.mute for strip in track.strips)
+    is_blended = data.action_blend_type != "REPLACE" or data.action_influence < 1
+    return is_blended and any(not strip.mute for strip in strips)
+
+
 def _is_posed_without_keys(owner: Object) -> bool:
     if not owner.pose or _keyed_frames(owner) or _is_frozen(owner):
         return False
@@ -233,6 +261,18 @@ HABITS: dict[HabitName, Habit] = {
         _SCENE_MODE,
         _FBX_SCENE_MODE,
         _moves_beyond_keys,
+    ),
+    "SHARED_TRACK": Habit(
+        "Clips left out",
+        "it has several strips on one NLA track, and glTF leaves such a track out",
+        "Give each strip a track of its own, or set glTF's Animation Mode to Scene",
+        applies=_shares_a_track,
+    ),
+    "LAYERED": Habit(
+        "Layers split",
+        "its action is blended with NLA strips, and glTF writes each of them alone",
+        _SCENE_MODE,
+        applies=is_layered,
     ),
     "REST_POSE": Habit(
         "Exports at rest",

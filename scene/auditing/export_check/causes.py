@@ -13,7 +13,7 @@ from ...targets import Target
 from ..advice import Advice, advise
 from ..auditing import audit
 from ..findings import groups_of
-from ..habits import HABITS, Habit, HabitName
+from ..habits import HABITS, Habit, HabitName, is_layered
 from ..staging import Stage
 from .gauge import Gauge
 from .measuring import Misses
@@ -43,8 +43,17 @@ COMPRESSED = _not_compared(
     "its vertices are compressed, and were not compared", "Check an export without Compression"
 )
 SHAPE_KEYS = _not_compared("its shape keys were not compared", _IN_ENGINE)
-MOVING_MODIFIERS = _not_compared(
-    "its modifiers animate it, which glTF cannot hold and which was not compared",
+HIDDEN_ARMATURE = _not_compared(
+    "its Armature modifier is off in the viewport, so it was compared as it renders",
+    "Turn the modifier on in the viewport to see what the engine will show",
+)
+SLID_CLIPS = _not_compared(
+    "a clip starts earlier in the file than in the scene, so its timing was not compared",
+    f"That is right for an export with Set All glTF Animation Starting at 0. {_AGAIN}",
+)
+MOVING_MODIFIERS = Habit(
+    "Modifier motion",
+    "its modifiers animate it, which glTF cannot hold",
     "To keep that motion, make it with bones or shape keys",
 )
 MISSING_CLIP = _not_compared(
@@ -148,6 +157,11 @@ TURNED_CAMERA = Habit(
     "with +Y Up off, the exporter turns an animated camera or light by 90°",
     "Export with +Y Up",
 )
+LOOSE_BONES = Habit(
+    "Bones left out",
+    "the file leaves some of its bones outside their armature",
+    "Export without Flatten Bone Hierarchy, or from Blender 4.5 or later",
+)
 NO_RIG = Habit(
     "Rig left out",
     "the file lacks its armature object, without which the exporter misplaces bones",
@@ -190,8 +204,22 @@ class _Detective:
                 found = self._of_structure(pair) or found or self._of_motion(pair, miss.frame)
             if found:
                 return found
-        surface = self.gauge.surfaces.get(row)
-        return (surface and _of_skinning(surface, miss.scene_vertex)) or UNKNOWN
+        if (surface := self.gauge.surfaces.get(row)) is None:
+            return UNKNOWN
+        if surface.has_moving_modifiers:
+            return MOVING_MODIFIERS
+        unpaired = [node for node in self._joints(row) if node not in self.gauge.row_at]
+        if any(self.gauge.model.parents[node] < 0 for node in unpaired):
+            return LOOSE_BONES
+        return _of_skinning(surface, miss.scene_vertex) or UNKNOWN
+
+    def _joints(self, row: int) -> list[int]:
+        """The nodes that deform the worst vertex of a skinned mesh."""
+        surface, vertex = self.gauge.surfaces[row], self.misses[row].file_vertex
+        if surface.skin is None:
+            return []
+        mesh = surface.match.mesh
+        return surface.skin.joints[mesh.joints[vertex][mesh.weights[vertex] > 0]].tolist()
 
     def _differs(self, pair: Pair) -> bool:
         return self.gauge.row_at[pair.node] in self.all_misses
@@ -201,9 +229,7 @@ class _Detective:
         gauge, own = self.gauge, self.gauge.pairs[row]
         starts = [own.parent]
         if (surface := gauge.surfaces.get(row)) and surface.skin:
-            mesh, vertex = surface.match.mesh, self.misses[row].file_vertex
-            joints = surface.skin.joints[mesh.joints[vertex][mesh.weights[vertex] > 0]]
-            bones = [gauge.pairs[gauge.row_at[n]] for n in joints.tolist() if n in gauge.row_at]
+            bones = [gauge.pairs[gauge.row_at[n]] for n in self._joints(row) if n in gauge.row_at]
             starts = [bone for bone in bones if self._differs(bone)]
         yield own
         for pair in starts:
@@ -223,6 +249,8 @@ class _Detective:
     def _of_motion(self, pair: Pair, frame: float) -> Habit | None:
         """Why the file does not move the pair as the scene does."""
         owner, playback = pair.owner, self.playbacks.get(pair.owner)
+        if playback and playback.source.played is not None and is_layered(owner):
+            return HABITS["LAYERED"]
         is_skin = self.gauge.model.nodes[pair.node].skin
         if is_skin or not self.all_misses[self.gauge.row_at[pair.node]].moves:
             return None
@@ -232,7 +260,7 @@ class _Detective:
         if playback and pair.node in self.animated:
             return _of_timing(playback, pair.node, frame, goes_on=goes_on)
         if not playback and _has_transform_keys(owner):
-            return NO_CLIP
+            return HABITS["SHARED_TRACK"] if self.has_habit(owner, "SHARED_TRACK") else NO_CLIP
         # The exporter writes a rig's own motion only for the channels that its action keys.
         is_unkeyed_rig = bool(playback and pair.target == owner and owner.constraints)
         if goes_on or is_unkeyed_rig or self.has_habit(owner, "FROZEN"):

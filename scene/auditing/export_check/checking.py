@@ -17,7 +17,7 @@ from ....core.console import SEVERITIES, Severity
 from ....core.files.access import FilePath
 from ....core.files.gltf.model import Model, read_model
 from ....core.words import counted
-from ...clips.actions import bag_of, timeline_players
+from ...clips.actions import Bag, bag_of, timeline_players
 from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
@@ -27,11 +27,12 @@ from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS, Habit
 from ..staging import Stage, keeping_selection
 from . import causes
+from .exporting import remembered_settings
 from .gauge import ERROR_SHARE, UPS, Gauge
 from .measuring import Measurer, Miss, Misses
-from .meshes import MeshMatcher, animated_by_modifiers
+from .meshes import MeshMatcher
 from .pairing import Pair, pair_nodes
-from .takes import MERGED_NAME, Playback, Take, plan_takes
+from .takes import MERGED_NAME, Playback, Take, plan_takes, take_without_clip
 from .variations import Variation
 
 
@@ -180,6 +181,7 @@ class _Comparison:
         self.measurer = Measurer(gauge, self.programme)
         self.misses: Misses = {}
         self.notes = [_note(causes.UNKNOWN_CLIP, clip=name) for name in self.programme.unknown]
+        self.moving_meshes: set[Object] = set()
         self.playbacks_by_row = cache(self._playbacks_by_row)
 
     def steps(self) -> Generator[float, None, Verdict]:
@@ -190,14 +192,25 @@ class _Comparison:
             yield from self._compare_rest()
             yield from self._note_rest_poses()
             reasons = causes.reasons_for(self.measurer.director, self.misses)
+            found = [self._difference(row, miss, reasons[row]) for row, miss in self.misses.items()]
+            for owner, bag in self._missing_clips():
+                found += yield from self._compare_missing_clip(owner, bag)
+        return Verdict(found + self.notes + list(self._closing_notes()), self._compared())
+
+    def _closing_notes(self) -> Iterator[Difference]:
+        """What could not be measured, as far as that is known only after the clips have played."""
         for row in self.measurer.lost_surfaces:
-            self.notes.append(_note(causes.CHANGING_MESH, self.gauge.pairs[row].owner.name))
+            yield _note(causes.CHANGING_MESH, self.gauge.pairs[row].owner.name)
+        differing = {self.gauge.pairs[row].owner for row in self.misses}
+        for name in sorted(owner.name for owner in self.moving_meshes - differing):
+            yield _note(causes.MOVING_MODIFIERS, name)
         for owner, playbacks in self.programme.by_owner.items():
             if _has_lost_arrangement(owner, playbacks):
-                self.notes.append(_note(causes.NLA_MIX, owner.name))
-        self.notes += self._missing_clips()
-        found = [self._difference(row, miss, reasons[row]) for row, miss in self.misses.items()]
-        return Verdict(found + self.notes, self._compared())
+                yield _note(causes.NLA_MIX, owner.name)
+        # Keys that were moved after the export look just like a clip that the exporter has slid.
+        is_slid = any(each.offset > 0 for its in self.programme.by_owner.values() for each in its)
+        if is_slid and not remembered_settings().get("export_anim_slide_to_zero"):
+            yield _note(causes.SLID_CLIPS)
 
     def _prepare(self, stage: Stage) -> Iterator[float]:
         gauge, samples = self.gauge, {}
@@ -207,8 +220,7 @@ class _Comparison:
             samples[frame] = gauge.shown()
         gauge.calibrate(list(samples.values()))
         matcher = MeshMatcher(gauge, stage, {frame: samples[frame] for frame in self.rest_frames})
-        for owner in animated_by_modifiers(gauge, self.scene):
-            self.notes.append(_note(causes.MOVING_MODIFIERS, owner.name))
+        self.moving_meshes = set(matcher.moving)
         for row, pair in enumerate(gauge.pairs):
             self.notes += [_note(reason, pair.owner.name) for reason in matcher.prepare(row)]
             yield 0.0
@@ -267,7 +279,7 @@ class _Comparison:
             difference = self._difference(row, miss, HABITS["REST_POSE"])
             self.notes.append(replace(difference, severity="NOTE", bone_name="", misplacement=None))
 
-    def _missing_clips(self) -> Iterator[Difference]:
+    def _missing_clips(self) -> Iterator[tuple[Object, Bag]]:
         """The actions in NLA strips that the file lacks, if it was meant to have them all."""
         playbacks = [each for its in self.programme.by_owner.values() for each in its]
         is_timeline = any(
@@ -284,7 +296,20 @@ class _Comparison:
         ):
             for bag in filter(None, map(bag_of, timeline_players(owner)[1:])):
                 if owner not in named and bag not in written and causes.keys_transforms(bag, owner):
-                    yield _note(causes.MISSING_CLIP, owner.name, bag.id_data.name)
+                    yield owner, bag
+
+    def _compare_missing_clip(
+        self, owner: Object, bag: Bag
+    ) -> Generator[float, None, list[Difference]]:
+        """A clip that the exporter has skipped is measured. Any other may be left out by choice."""
+        habit, misses = HABITS["SHARED_TRACK"], Misses()
+        if habit.applies(owner):
+            take = take_without_clip(owner, bag, self.programme.timeline)
+            rows = self.gauge.is_carried_by({owner})
+            spans = np.where(rows[:, None], take.own[0].span, np.nan)
+            misses = yield from self.measurer.compare(take, spans)
+        found = [self._difference(row, miss, habit) for row, miss in misses.items()]
+        return found or [_note(causes.MISSING_CLIP, owner.name, bag.id_data.name)]
 
     def _add(self, misses: Misses) -> None:
         for row, miss in misses.items():
@@ -325,12 +350,6 @@ def _has_lost_arrangement(owner: Object, playbacks: list[Playback]) -> bool:
         return False
     tracks = [each for each in data.nla_tracks if not each.mute and each not in sources]
     strips = [strip for track in tracks for strip in track.strips if not strip.mute]
-    if (
-        strips
-        and data.action
-        and (data.action_blend_type != "REPLACE" or data.action_influence < 1)
-    ):
-        return True
     return any(bag_of(each) not in sources or not _plays_as_it_is(each) for each in strips)
 
 

@@ -22,14 +22,18 @@ def has_remembered_settings() -> bool:
     return _REMEMBERED in current_scene()  # type: ignore[operator]
 
 
+def remembered_settings() -> dict[str, object]:
+    return dict(current_scene()[_REMEMBERED]) if has_remembered_settings() else {}
+
+
 def export_on_trial(path: Path) -> None:
     """Exports a .glb with the settings that the scene remembers, or else with the defaults."""
     if not hasattr(bpy.types, "EXPORT_SCENE_OT_gltf"):
         raise RotationError("Enable the glTF 2.0 add-on in the Preferences, or choose a file")
     export: Any = bpy.ops.export_scene.gltf
     known = export.get_rna_type().properties.keys()
-    remembered = dict(current_scene()[_REMEMBERED]) if has_remembered_settings() else {}
-    settings = {name: value for name, value in (remembered | _FORCED).items() if name in known}
+    wanted = remembered_settings() | _FORCED
+    settings = {name: value for name, value in wanted.items() if name in known}
     with keeping_selection(), keeping_unkeyed(), Stage() as stage:
         stage.leave_tweak_mode()
         _guard(stage)

@@ -110,7 +110,7 @@ class Measurer:
                 set_frame(frame)
                 rows = self.gauge.is_measured & (spans[:, 0] <= frame) & (frame <= spans[:, 1])
                 tally.look(frame, nodes, rows, with_vertices=number in with_vertices)
-                self.progress += self._stride
+                self.progress = min(self.progress + self._stride, 1.0)
                 yield self.progress
         for row, miss in tally.misses.items():
             miss.moves = bool(tally.moves[row])

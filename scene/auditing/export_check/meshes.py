@@ -1,5 +1,6 @@
 """Decides how each mesh of the file is compared, and sets its modifiers as the export had them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,7 @@ from bpy.types import Mesh, Object, Scene
 
 from ....core.checks import Floats
 from ....core.files.gltf.model import GltfMesh, GltfSkin
+from ...context import current_scene
 from ...matrices import current_frame, is_evaluated, set_frame
 from ..habits import Habit
 from ..staging import Stage
@@ -28,6 +30,7 @@ class MeshMatcher:
         self.gauge, self.stage, self.rests = gauge, stage, rests
         self.exported = gauge.exported(gauge.poser.worlds()[0])
         self.rigid: set[tuple[Mesh, GltfMesh]] = set()  # Many objects can share a mesh.
+        self.moving = _animated_by_modifiers(gauge, current_scene())
 
     def prepare(self, row: int) -> Iterator[Habit]:
         """Gives the gauge a surface if it needs one. Yields what cannot be compared."""
@@ -53,7 +56,9 @@ class MeshMatcher:
             return
         if mesh.shape_keys and len(mesh.shape_keys.key_blocks) > 1:
             yield causes.SHAPE_KEYS
-        is_deformed = bool(skin or armature_modifiers(owner))
+        if any(each.show_render and not each.show_viewport for each in armature_modifiers(owner)):
+            yield causes.HIDDEN_ARMATURE
+        is_deformed = bool(skin or armature_modifiers(owner) or owner in self.moving)
         if not is_deformed and (mesh, stored) in self.rigid:
             return
         match, is_plain = self._match(row, stored, mesh, self._spaces(row, skin))
@@ -66,8 +71,10 @@ class MeshMatcher:
             if is_plain and match.quality == 1:
                 self.rigid.add((mesh, stored))
             return
-        self._set_modifiers(owner, is_plain=is_plain)
-        self.gauge.surfaces[row] = Surface(owner, pair.node, skin, match)
+        # What modifiers do can be measured only if they keep the vertices that the file has.
+        is_moving = self.moving.get(owner) == {match.vertex_count}
+        self._set_modifiers(owner, is_plain=is_plain, is_moving=is_moving)
+        self.gauge.surfaces[row] = Surface(owner, pair.node, skin, match, is_moving)
         self.gauge.is_measured[row] = True
 
     def _match(
@@ -108,25 +115,25 @@ class MeshMatcher:
         in_world = next(iter(self.rests.values()))[joint] @ skin.inverse_binds[0]
         return [inverses[0] @ in_world, *from_world, up]
 
-    def _set_modifiers(self, owner: Object, *, is_plain: bool) -> None:
+    def _set_modifiers(self, owner: Object, *, is_plain: bool, is_moving: bool) -> None:
         for modifier in owner.modifiers:
             if modifier.type == "ARMATURE":
                 self.stage.set(
                     modifier, "show_viewport", modifier.show_viewport or modifier.show_render
                 )
-            elif is_plain:
+            elif is_plain and not is_moving:
                 self.stage.set(modifier, "show_viewport", value=False)
         if is_plain:
             _show_first_shape_key(self.stage, owner)
 
 
-def animated_by_modifiers(gauge: Gauge, scene: Scene) -> list[Object]:
-    """The meshes that a Hook, a Wave, a simulation or the like changes over the scene's range."""
+def _animated_by_modifiers(gauge: Gauge, scene: Scene) -> dict[Object, set[int]]:
+    """The meshes that a Hook, a Wave or the like animates, each with the vertex counts it has."""
     owners = {pair.owner for pair in gauge.pairs if gauge.model.nodes[pair.node].mesh}
     meshes = [each for each in owners if each.type == "MESH" and is_evaluated(each)]
     meshes = [each for each in meshes if len(each.modifiers) > len(armature_modifiers(each))]
     shapes: dict[Object, Floats] = {}
-    found = set()
+    found: dict[Object, set[int]] = defaultdict(set)
     with Stage() as stage:
         for owner in meshes:
             _show_first_shape_key(stage, owner)
@@ -142,8 +149,8 @@ def animated_by_modifiers(gauge: Gauge, scene: Scene) -> list[Object]:
                 points = positions_of(evaluated_mesh(owner))
                 before = shapes.setdefault(owner, points)
                 if before.shape != points.shape or not np.allclose(before, points, 1e-4, 1e-4):
-                    found.add(owner)
-    return sorted(found, key=lambda each: each.name)
+                    found[owner] |= {len(before), len(points)}
+    return dict(found)
 
 
 def _show_first_shape_key(stage: Stage, owner: Object) -> None:

@@ -43,6 +43,7 @@ class Surface:
     node: int
     skin: GltfSkin | None
     match: VertexMatch
+    has_moving_modifiers: bool  # If so, they are left on, although the file cannot hold them.
 
     def shown(self, matrix: Floats) -> Floats | None:
         """The scene's vertices, given the object's matrix. None if their number has changed."""

@@ -125,6 +125,14 @@ def plan_takes(model: Model, pairs: list[Pair], scene: Scene) -> Programme:
     return Programme(Take(), timeline, list(spare.values()), dict(by_owner), dict(unknown))
 
 
+def take_without_clip(owner: Object, bag: Bag, timeline: Take) -> Take:
+    """The scene plays an action that the file lacks, so the file leaves the object at rest."""
+    name, (first, last) = bag.id_data.name, bag.id_data.frame_range[:]
+    playback = Playback(name, owner, [], ClipSource(bag, int(first), int(last)), 1, 0)
+    others = [each for each in timeline.own if each.owner != owner]
+    return Take(name, plays_as_scene=False, own=[playback], others=others)
+
+
 def _playbacks(
     clip: GltfClip, owners: dict[int, Object], scene: Scene
 ) -> tuple[list[Playback], list[int]]:

@@ -8,13 +8,15 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Object, PoseBone
+from bpy.types import FCurve, Object, PoseBone
 from mathutils import Matrix
 
 from ....core.checks import Floats
 from ...clips.actions import Bag, bag_of
+from ...clips.curves import POINTS, read_points
 from ...matrices import set_frame, update
 from ...targets import Target, armature_of, bones_of
+from ..habits import is_layered
 from ..staging import AT_REST, Stage
 from .gauge import Gauge, pose_of
 from .takes import Programme, Take
@@ -43,7 +45,9 @@ class Director:
         for owner in self.programme.by_owner if variation.resets_bones else ():
             stage.reset_bones(owner)
         if variation.is_bare:
-            self._switch_nla_off(stage, {each.owner for each in switched})
+            # No clip of the file shows a layered action as it is meant, so that has to differ.
+            layered = {each.owner for each in take.own if is_layered(each.owner)}
+            self._switch_nla_off(stage, {each.owner for each in switched} | layered)
             for rig in self.still[take]:
                 stage.set(armature_of(rig), "pose_position", "REST")
         for frame in variation.follows_file_on:
@@ -104,7 +108,10 @@ class Director:
     def _left_over(self, owner: Object, take: Take) -> Slots:
         """The channels that another of the object's clips keys, and the playing one does not."""
         playbacks = self.programme.by_owner[owner]
-        slots = _keyed([bag for each in playbacks for bag in each.bags])
+        bags = [bag for each in playbacks for bag in each.bags]
+        slots = _keyed(bags)
+        if take is self.programme.rest:
+            slots -= _edited(owner, bags)
         if len(playbacks) > 1 and take.plays_as_scene:
             # The exporter writes the active clip in the present pose, and then clears that pose.
             slots.update(slot for bone in bones_of(owner) for slot in _slots_of(bone))
@@ -118,6 +125,23 @@ def _could_move(rig: Object) -> bool:
 
 def _keyed(bags: list[Bag]) -> Slots:
     return {(curve.data_path, curve.array_index) for bag in bags for curve in bag.fcurves}
+
+
+def _edited(owner: Object, bags: list[Bag]) -> Slots:
+    """The object's own keyed channels whose present value none of these clips can have left."""
+    curves = [curve for bag in bags for curve in bag.fcurves if curve.data_path in AT_REST]
+    keyed = {(curve.data_path, curve.array_index) for curve in curves}
+    return keyed - {(c.data_path, c.array_index) for c in curves if _may_have_set(c, owner)}
+
+
+def _may_have_set(curve: FCurve, owner: Object) -> bool:
+    rest = AT_REST[curve.data_path]
+    if curve.modifiers or curve.extrapolation != "CONSTANT" or curve.array_index >= len(rest):
+        return True
+    value = getattr(owner, curve.data_path)[curve.array_index]
+    reached = np.concatenate([read_points(curve, name)[:, 1] for name in POINTS])
+    is_reached = reached.min(initial=np.inf) - 1e-4 <= value <= reached.max(initial=-np.inf) + 1e-4
+    return is_reached or value == rest[curve.array_index]  # The NLA leaves the rest value.
 
 
 def _slots_of(target: Target) -> Slots:

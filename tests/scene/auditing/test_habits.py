@@ -3,7 +3,7 @@
 import bpy
 
 from quaternion_tools.scene.auditing.habits import HABITS, reminders_for
-from tests.blender import BlenderTest, add, add_rig, import_fox, key, select
+from tests.blender import BlenderTest, add, add_rig, import_fox, key, push_down, select
 from tests.exporters import add_cube, default_gltf_errors, parent_in_place, round_trip_error
 from tests.scene.auditing.scenes import SEEN, findings, rigify, set_range
 
@@ -71,6 +71,24 @@ class Habits(BlenderTest):
     def test_a_constraint_without_an_action(self):
         add_cube().constraints.new("TRACK_TO").target = add_goal()
         self.assert_needs_scene_mode("FROZEN")
+
+    def test_two_strips_on_one_track(self):
+        key(cube := add_cube(), "location", {1: (0, 0, 0), 3: (3, 0, 0)})
+        push_down(cube)
+        self.assertEqual(reminded(), {})
+        key(cube, "location", {1: (3, 0, 0), 3: (0, 2, 0)})
+        push_down(cube, 4, cube.animation_data.nla_tracks[0])
+        self.assert_spoils("SHARED_TRACK", "Cube", "glb")
+        self.assert_scene_mode_cures()
+
+    def test_an_action_that_is_added_to_a_strip(self):
+        key(cube := add_cube(), "location", {1: (0, 0, 0), 6: (5, 0, 0)})
+        push_down(cube)
+        key(cube, "location", {1: (0, 0, 0), 6: (0, 3, 0)})
+        self.assertEqual(reminded(), {})
+        cube.animation_data.action_blend_type = "ADD"
+        self.assert_spoils("LAYERED", "Cube", "glb")
+        self.assert_scene_mode_cures()
 
     def test_a_bone_with_a_constraint(self):
         rig, bone = add_rig("Bone")

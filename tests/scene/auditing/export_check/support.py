@@ -31,6 +31,8 @@ class ExportTest(BlenderTest):
         return check_export(self.export(**options))
 
     def assert_sound(self, **options):
+        if options.get("export_anim_slide_to_zero"):  # The file itself cannot tell of this.
+            bpy.context.scene["glTF2ExportSettings"] = options
         self.assertEqual(self.check(**options), [])
 
     def assert_found(self, name, cause, differences, severity="ERROR"):

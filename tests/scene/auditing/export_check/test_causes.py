@@ -103,7 +103,7 @@ class Motion(CauseTest):
             key(cube, "location", {1: (0, 0, 0), 5: (start, 2, 0)})
             tracks = cube.animation_data.nla_tracks
             push_down(cube, start, tracks[0] if tracks else None)
-        self.assert_advised("Cube", "no clip", "Mode to Scene")
+        self.assert_advised("Cube", "several strips", "Mode to Scene")
         self.assert_sound(**SCENE_MODE)
 
     def test_a_moving_parent_that_is_left_out(self):
@@ -119,6 +119,42 @@ class Motion(CauseTest):
             "Child", "parent", "without Flatten", export_hierarchy_flatten_objs=True
         )
         self.assert_sound()
+
+    def test_two_stashed_clips_on_one_track(self):
+        key(cube := add_cube(), "location", {1: (0, 0, 0), 5: (3, 0, 0)})
+        opening = stash(cube, "Open")
+        key(cube, "location", {1: (0, 0, 0), 5: (0, 2, 0)})
+        stash(cube, "Lift")
+        cube.location, tracks = (0, 0, 0), cube.animation_data.nla_tracks
+        tracks.remove(tracks[0])
+        strip = tracks[0].strips.new("Open", 30, opening)
+        found = self.assert_advised("Cube", "several strips", "track of its own")
+        self.assertEqual((found.clip, found.frame, round(found.distance, 4)), ("Open", 5, 3))
+        tracks[0].strips.remove(strip)
+        tracks.new().strips.new("Open", 1, opening)
+        tracks[-1].mute = True
+        self.assert_sound()
+
+    def test_an_action_that_is_added_to_a_strip(self):
+        key(cube := add_cube(), "location", {1: (0, 0, 0), 5: (5, 0, 0)})
+        push_down(cube)
+        key(cube, "location", {1: (0, 0, 0), 5: (0, 3, 0)})
+        cube.animation_data.action_blend_type = "ADD"
+        self.assert_close(self.assert_advised("Cube", "blended", "Scene").distance, 5)
+        self.assert_sound(**SCENE_MODE)
+
+    def test_a_hook(self):
+        hook = add_cube().modifiers.new("Hook", "HOOK")
+        hook.object = add("Handle")
+        hook.vertex_indices_set([0])
+        key(hook.object, "location", {8: (0, 0, 0), 15: (3, 0, 0)})
+        for is_applied in (False, True):
+            found = self.assert_advised("Cube", "modifiers", "bones", export_apply=is_applied)
+            self.assertEqual((found.frame, round(found.distance, 4)), (15, 3))
+
+    def test_cloth(self):
+        add_cube().modifiers.new("Cloth", "CLOTH")
+        self.assert_advised("Cube", "modifiers animate", "bones")
 
     def test_a_coarse_sampling_rate(self):
         key(add_cube(), "location", {1: (0, 0, 0), 3: (2, 0, 0), 5: (0, 0, 0), 9: (1, 0, 0)})
@@ -224,6 +260,14 @@ class Transforms(CauseTest):
         skin.animation_data_clear()
         key(skin.parent, "location", {1: (0, 0, 0), 20: (3, 0, 0)})
         self.assert_sound()
+
+    def test_a_flattened_bone_hierarchy(self):
+        character()
+        if bpy.app.version < (4, 4):
+            self.assert_advised(
+                "Skin", "outside", "without Flatten", export_hierarchy_flatten_bones=True
+            )
+        self.assert_sound(export_hierarchy_flatten_bones=bpy.app.version >= (4, 5))
 
     def test_a_rig_that_is_removed_from_the_file(self):
         character()

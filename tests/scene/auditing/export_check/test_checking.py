@@ -54,6 +54,15 @@ class Edits(ExportTest):
         cube.scale.z = 2
         self.assert_close(self.assert_found("Door", "no known", check_export(path)).distance, 1)
 
+    def test_a_channel_that_only_a_stashed_clip_keys(self):
+        cube = door()
+        path = self.export()
+        cube.location = (3, 2, 3)  # Playing "Slide" can leave it here.
+        self.assertEqual(check_export(path), [])
+        cube.location = (4, 2, 13)
+        self.assert_close(self.assert_found("Door", "no known", check_export(path)).distance, 10)
+        self.assert_sound()
+
     def test_a_key_of_a_stashed_clip_gives_each_thing_once_and_the_worst_first(self):
         character()
         path = self.export()
@@ -185,34 +194,34 @@ class Notes(ExportTest):
         self.assert_sound(export_animation_mode="SCENE")
 
     def test_clips_that_the_file_lacks(self):
-        stash(cube := door(), "Swing")
+        stash(door(), "Swing")
         found = self.check(export_animations=False)
         self.assertCountEqual(
             [(each.severity, each.object_name, each.clip) for each in found],
             [("NOTE", "Door", "Slide"), ("NOTE", "Door", "Swing")],
         )
         self.assert_sound()
-        cube.animation_data.nla_tracks[0].strips.new("Second", 50, bpy.data.actions["Swing"])
-        self.assertEqual(self.assert_only_note("Door", "lacks", self.check()).clip, "Slide")
 
-    def test_motion_from_modifiers(self):
-        for kind in ("HOOK", "CLOTH", "BUILD"):
-            with self.subTest(kind):
-                self.start_again()
-                modifier = add_cube().modifiers.new(kind, kind)
-                if kind == "HOOK":
-                    modifier.object = add("Handle")
-                    modifier.vertex_indices_set([0])
-                    key(modifier.object, "location", {8: (0, 0, 0), 15: (3, 0, 0)})
-                self.assert_only_note("Cube", "modifiers animate", self.check())
+    def test_a_modifier_that_adds_vertices_over_time(self):
+        add_cube().modifiers.new("Build", "BUILD")
+        self.assert_only_note("Cube", "modifiers animate", self.check())
 
-    def test_an_action_that_is_added_to_a_strip(self):
-        key(cube := add_cube(), "location", {1: (0, 0, 0), 5: (5, 0, 0)})
-        push_down(cube)
-        key(cube, "location", {1: (0, 0, 0), 5: (0, 3, 0)})
-        cube.animation_data.action_blend_type = "ADD"
-        self.assert_only_note("Cube", "NLA", self.check())
-        self.assert_sound(export_animation_mode="SCENE")
+    def test_an_armature_modifier_that_is_off_in_the_viewport(self):
+        modifier = character()[1].modifiers[0]
+        modifier.show_viewport = False
+        self.assert_only_note("Skin", "off in the viewport", self.check())
+        modifier.show_viewport = True
+        self.assert_sound()
+
+    def test_keys_that_were_moved_on_from_frame_zero(self):
+        moving = key(add_cube(), "location", {0: (0, 0, 0), 10: (5, 0, 0)})
+        path = self.export()
+        for point in (point for curve in moving for point in curve.keyframe_points):
+            for place in (point.co, point.handle_left, point.handle_right):
+                place.x += 8
+        self.assert_only_note("", "starts earlier", check_export(path))
+        self.assert_only_note("", "starts earlier", self.check(export_anim_slide_to_zero=True))
+        self.assert_sound()
 
     def test_other_scenes(self):
         door()
@@ -261,7 +270,9 @@ class NothingChanges(ExportTest):
         self.before = state()
 
     def test_after_a_check(self):
-        self.assert_found("Skin", "Preserve Volume", check_export(self.path)[:1])
+        door, skin = check_export(self.path)[:2]
+        self.assert_found("Door", "no known", [door])
+        self.assert_found("Skin", "Preserve Volume", [skin])
         self.assertEqual(state(), self.before)
 
     def test_after_stopping_at_any_step(self):
