@@ -9,7 +9,7 @@ from itertools import product as corners_of
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import ArmatureModifier, Mesh, Object, PoseBone
+from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
 from ...core.checks import Bools, Floats, Numbers
@@ -17,6 +17,7 @@ from ...core.decomposition import axis_lengths, determinant, inverse, product, r
 from ..matrices import as_array
 from ..targets import Target, armature_of, owner_of, parent_of
 from .hierarchy import Rows, read_all
+from .skins import is_skinned
 
 # A loss below this fraction of a target's size is rounding, or the slack of an IK solver.
 _LEAST_LOSS = 3e-4
@@ -149,27 +150,6 @@ def _rig_size(rig: Object) -> float:
 def after_split(matrix: Matrix) -> Matrix:
     """What is left of one matrix once it is stored as a location, a rotation and a scale."""
     return Matrix.LocRotScale(*matrix.decompose())
-
-
-def armature_deforming(target: Object) -> Object | None:
-    """The rig in a mesh's Armature modifier. Like glTF's exporter, it takes the last one."""
-    modifiers = target.modifiers if target.type == "MESH" else ()
-    rigs = [each.object for each in modifiers if isinstance(each, ArmatureModifier)]
-    return rigs[-1] if rigs else None
-
-
-def has_weights(target: Object) -> bool:
-    mesh = target.data
-    if not (isinstance(mesh, Mesh) and target.vertex_groups):
-        return False
-    return any(vertex.groups for vertex in mesh.vertices)
-
-
-def is_skinned(target: Object) -> bool:
-    """Whether it is exported with a skin: in its armature's space, whatever its own matrix is."""
-    if (rig := armature_deforming(target)) is None:
-        return False
-    return not (target.parent == rig and target.parent_type == "BONE") and has_weights(target)
 
 
 @np.errstate(all="ignore")

@@ -11,12 +11,15 @@ import numpy as np
 from bpy.types import ID, Action, Curve, FCurve, FModifierCycles, Object, Scene
 from mathutils import Matrix
 
+from ..channels import TRANSFORM_NAMES
 from ..clips.actions import animation_of, bag_of, is_muted, timeline_players, uses_of
 from ..clips.curves import read_points
 from ..context import current_scene
 from ..matrices import as_array, is_evaluated
 from ..targets import active_constraints, bones_of, named, with_bones
-from .forecast import SLIGHT, armature_deforming, has_weights, is_skinned
+from .forecast import SLIGHT
+from .hierarchy import instanced_by
+from .skins import armature_deforming, has_weights, is_skinned
 
 HabitName = Literal[
     "FROZEN",
@@ -31,8 +34,6 @@ HabitName = Literal[
     "INSTANCE_OFFSET",
     "DISABLED",
 ]
-
-_TRANSFORMS = ("location", "rotation_", "scale", "delta_")
 
 
 class Habit(NamedTuple):
@@ -101,7 +102,7 @@ def _is_endless(curve: FCurve) -> bool:
 
 
 def _is_transform(curve: FCurve) -> bool:
-    return curve.data_path.rpartition(".")[2].startswith(_TRANSFORMS) and not is_muted(curve)
+    return curve.data_path.rpartition(".")[2].startswith(TRANSFORM_NAMES) and not is_muted(curve)
 
 
 def _scene_frames() -> list[float]:
@@ -216,7 +217,7 @@ def _is_moving_skin(owner: Object) -> bool:
     if not is_skinned(owner):
         return False
     curves = (curve for bag in uses_of(owner) for curve in bag.fcurves)
-    own = (curve for curve in curves if curve.data_path.startswith(_TRANSFORMS))
+    own = (curve for curve in curves if curve.data_path.startswith(TRANSFORM_NAMES))
     is_keyed = any(len(set(read_points(curve)[:, 1].round(4))) > 1 for curve in own)
     return is_keyed or bool(_frames_moved_from_outside(owner))
 
@@ -230,7 +231,7 @@ def _is_keyed_child_of_skin(owner: Object) -> bool:
 
 def _is_off_by_instance_offset(owner: Object) -> bool:
     def has_offset(each: Object | None) -> bool:
-        collection = each and each.instance_type == "COLLECTION" and each.instance_collection
+        collection = instanced_by(each)
         return bool(collection and any(collection.instance_offset[:]))
 
     return has_offset(owner.parent) or (has_offset(owner) and bool(_keyed_frames(owner)))

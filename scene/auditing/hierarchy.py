@@ -26,6 +26,13 @@ def read_all(
     return values
 
 
+def instanced_by(target: Target | None) -> Collection | None:
+    """The collection that it shows, if it is a collection instance."""
+    if isinstance(target, Object) and target.instance_type == "COLLECTION":
+        return target.instance_collection
+    return None
+
+
 class Hierarchy:
     """A row for every object in the file, and after those for the bones that matter.
 

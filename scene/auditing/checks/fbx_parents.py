@@ -10,8 +10,9 @@ from mathutils import Matrix
 from ...context import current_view_layer
 from ...faults import Cause, Flaw
 from ...targets import Target, owner_of, parent_of
-from ..forecast import after_split, is_skinned
+from ..forecast import after_split
 from ..hierarchy import Hierarchy, read_all
+from ..skins import is_skinned
 from ..snapshots import Snapshot
 from .base import Audited, HabitCheck
 

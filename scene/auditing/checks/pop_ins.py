@@ -11,7 +11,8 @@ from mathutils import Matrix
 from ...faults import Cause, Flaw, is_flat
 from ...matrices import as_array, set_frame
 from ...targets import Target, lineage, owner_of, parent_of, quoted
-from ..forecast import after_split, is_skinned
+from ..forecast import after_split
+from ..skins import is_skinned
 from ..snapshots import Snapshot
 from .base import Audited, HabitCheck
 

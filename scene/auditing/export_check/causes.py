@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from bpy.types import Armature, Bone, Object
 
+from ...channels import TRANSFORM_NAMES
 from ...clips.actions import Bag, bag_of, keyed_paths, target_at, timeline_players
 from ...context import current_scene
 from ...targets import Target
@@ -14,11 +15,12 @@ from ..advice import Advice, advise
 from ..auditing import audit
 from ..findings import groups_of
 from ..habits import HABITS, Habit, HabitName, is_layered
+from ..skins import armature_modifiers
 from ..staging import Stage
 from .gauge import Gauge
 from .measuring import Misses
 from .pairing import Pair
-from .surfaces import Surface, armature_modifiers, evaluated_mesh
+from .surfaces import Surface, evaluated_mesh
 from .takes import Playback, Take
 from .variations import Director, Variation
 
@@ -296,8 +298,7 @@ def keys_transforms(bag: Bag, owner: Object) -> bool:
     """Whether the clip has keys that move the object or one of its bones."""
     places = (path.rpartition(".") for path in keyed_paths(bag))
     return any(
-        name.startswith(("location", "rotation_", "scale", "delta_")) and target_at(owner, holder)
-        for holder, _, name in places
+        name.startswith(TRANSFORM_NAMES) and target_at(owner, holder) for holder, _, name in places
     )
 
 

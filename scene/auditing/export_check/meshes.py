@@ -11,13 +11,13 @@ from ....core.files.gltf.model import GltfMesh, GltfSkin
 from ...context import current_scene
 from ...matrices import current_frame, is_evaluated, set_frame
 from ..habits import Habit
+from ..skins import armature_modifiers
 from ..staging import Stage
 from . import causes
 from .gauge import Gauge
 from .surfaces import (
     Surface,
     VertexMatch,
-    armature_modifiers,
     evaluated_mesh,
     match_vertices,
     positions_of,

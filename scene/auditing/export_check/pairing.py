@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import bpy
-from bpy.types import Collection, Object, Scene
+from bpy.types import Object, Scene
 
 from ....core.files.gltf.model import Model
 from ...targets import Target, find_bone, owner_of
+from ..hierarchy import instanced_by
 
 
 @dataclass(eq=False)
@@ -23,11 +24,6 @@ class Pair:
     @property
     def owner(self) -> Object:
         return owner_of(self.target)
-
-
-def instanced_by(target: Target) -> Collection | None:
-    is_instancer = isinstance(target, Object) and target.instance_type == "COLLECTION"
-    return target.instance_collection if isinstance(target, Object) and is_instancer else None
 
 
 def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair], list[int]]:

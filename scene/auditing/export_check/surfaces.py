@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import ArmatureModifier, FloatVectorAttribute, Mesh, Object
+from bpy.types import FloatVectorAttribute, Mesh, Object
 from mathutils.kdtree import KDTree
 
 from ....core.checks import Floats, Ints
@@ -79,10 +79,6 @@ def positions_of(mesh: Mesh) -> Floats:
     if not isinstance(positions := mesh.attributes.get("position"), FloatVectorAttribute):
         return np.zeros((0, 3))
     return read_all(positions.data, "vector", np.float32, 3).astype(float)
-
-
-def armature_modifiers(owner: Object) -> list[ArmatureModifier]:
-    return [each for each in owner.modifiers if isinstance(each, ArmatureModifier)]
 
 
 def evaluated_mesh(owner: Object) -> Mesh:
