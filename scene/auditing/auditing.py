@@ -13,6 +13,7 @@ from mathutils import Matrix
 
 from ...core import RotationError, analyze
 from ...core.checks import as_numbers, as_vectors, check_choice
+from ...core.console import SEVERITIES
 from ...core.nearest import MIRROR_SIGNS
 from ...core.words import counted
 from ..channels import mirror_axes
@@ -95,7 +96,7 @@ def audit_steps(
     recorder, first = Recorder(audited.hierarchy), None
     done, total = 0, sum(len(take.frames) for take in takes)
     with ExitStack() as guards:
-        if numbers or takes[1:]:
+        if numbers or len(takes) > 1:
             guards.enter_context(keeping_selection())
             guards.enter_context(keeping_unkeyed())
         checks = [check(audited) for check in CHECKS]
@@ -133,7 +134,7 @@ def _frame_numbers(frames: Iterable[float]) -> list[float]:
     if not isinstance(frames, Iterable) or isinstance(frames, str):
         raise RotationError(f"Expected a list of frame numbers, not {type(frames).__name__}")
     if isinstance(frames, range) and len(frames) > 2 * _LAST_FRAME:
-        frames = frames[0], frames[-1]  # It is refused below, and too long to list first.
+        frames = frames[0], frames[-1]  # Its ends are enough to refuse it below.
     numbers = as_vectors(as_numbers(list(frames), "frame")[..., None], 1, "frame").ravel()
     if not len(numbers):
         raise RotationError("There is no frame to audit")
@@ -143,13 +144,15 @@ def _frame_numbers(frames: Iterable[float]) -> list[float]:
 
 
 def _faults_by_row(checks: list[Check], hierarchy: Hierarchy) -> dict[int, list[Fault]]:
-    """Each row's faults, the worst first. A row breaks on export for one reason at the most."""
+    """Each row's faults, the worst first. Of two export faults, only the graver is kept."""
     by_row: dict[int, list[Fault]] = defaultdict(list)
     for fault in (each for check in checks for each in check.faults()):
         faults = by_row[hierarchy.row_of(fault.target)]
         faults.append(fault)
         if len(breaks := [each for each in faults if each.kind == "BREAKS_ON_EXPORT"]) > 1:
-            faults.remove(max(reversed(breaks), key=lambda each: each.rank[0]))
+            earlier, later = breaks
+            is_graver = SEVERITIES.index(later.severity) < SEVERITIES.index(earlier.severity)
+            faults.remove(earlier if is_graver else later)
     return {row: sorted(by_row[row], key=lambda fault: fault.rank) for row in sorted(by_row)}
 
 

@@ -3,9 +3,9 @@
 The last two axes of every array here are the frames and the rows, which is fastest for NumPy.
 """
 
+import itertools
 from collections.abc import Sequence
 from functools import cache
-from itertools import product as corners_of
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +28,11 @@ _MOST_ROUNDING = 5e-3
 SLIGHT = 1e-3  # A loss below this fraction of the size of what moves cannot be seen.
 _FLAT = 1e-6
 _Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
-_CUBE = np.array(list(corners_of((-1.0, 1.0), repeat=3))).T
+_CUBE = np.array(list(itertools.product((-1.0, 1.0), repeat=3))).T
 
 
 class ExportNode(NamedTuple):
-    """What an export does with one target. What is lost depends on the axes of the split."""
+    """What an export does with one target. The loss depends on the axes that it is stored in."""
 
     corners: Floats  # (3, 8): the points whose movement is measured.
     parent_axes: Floats  # The axes that glTF gives the parent, in terms of its Blender axes.
@@ -88,19 +88,21 @@ class Forecast:
         """None if nothing breaks. `rows` are sorted, and hold each row's ancestors."""
         nodes = self._look_up(rows)
         parents = self._parents[rows]
+        # From here on, a parent is a place in `rows`, and the world comes after the last.
         parents = np.where(parents < 0, len(rows), rows.searchsorted(parents))
         above = _with_world(worlds).of(parents)
         local = _relative(above, worlds)
 
+        # glTF stores a location, a rotation and a scale in its own axes, which drops any shear.
         turned = product(product(nodes.parent_axes.swapaxes(0, 1), local.axes), nodes.own_axes)
-        stored = product(
-            product(nodes.parent_axes, recomposed(turned)), nodes.own_axes.swapaxes(0, 1)
-        )
+        unsheared = recomposed(turned)
+        stored = product(product(nodes.parent_axes, unsheared), nodes.own_axes.swapaxes(0, 1))
         in_gltf = Placements(stored, local.origins)
         breaks = _breaks(_carried(above, in_gltf), worlds, above, nodes)
         exported = _assembled(in_gltf, parents, self._depths[rows]) if breaks.any() else worlds
 
-        # Whether a flat matrix keeps its rotation is luck, so FBX may break what glTF does not.
+        # A matrix with a zero scale has no one rotation. FBX splits it in other axes than glTF,
+        # and so may lose a rotation that glTF keeps.
         if _is_flat(local.axes).any():
             up = np.where(parents == len(rows), _Y_UP[..., None], np.eye(3)[..., None])[:, :, None]
             stored = product(up.swapaxes(0, 1), recomposed(product(up, local.axes)))
@@ -131,10 +133,8 @@ class Forecast:
             sides = np.ptp(corners, axis=1)
             return ExportNode(corners, above, same, carries, is_skinned(target), sides, 0.0)
         rest, rig = target.bone, owner_of(target)
-        tip, sides = (
-            np.outer((0, rest.length, 0), np.ones(8)),
-            np.array([0, self._rig_size(rig), 0]),
-        )
+        tip = np.outer((0, rest.length, 0), np.ones(8))
+        sides = np.array([0, self._rig_size(rig), 0])
         # The exporter splits an animated bone's pose relative to its rest pose.
         above, own = (as_array(rest.matrix), same) if rig.animation_data else (above, _Y_UP)
         return ExportNode(tip, above, own, True, False, sides, rest.length / 2)

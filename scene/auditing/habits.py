@@ -126,10 +126,11 @@ def _frames_moved_from_outside(owner: Object) -> list[float]:
             return _scene_frames()
         if source not in seen:
             seen.add(source)
-            frames += (keyed := _keyed_frames(source))
+            keyed = _keyed_frames(source)
+            frames += keyed
             if isinstance(source, Object):
-                # A source that moves beyond its own keys gets the same reminder itself.
-                sources += [] if keyed else _sources(source)
+                if not keyed:  # One that moves beyond its keys gets a reminder of its own.
+                    sources += _sources(source)
                 sources += filter(None, [source.parent])
     first, last = _scene_frames()
     return [min(max(frame, first), last) for frame in frames]
@@ -143,7 +144,8 @@ def _sources(owner: Object) -> Iterator[ID]:
     for constraint in (each for target in with_bones(owner) for each in active_constraints(target)):
         links = getattr(constraint, "targets", [constraint])
         targets = list(filter(None, (getattr(link, "target", None) for link in links)))
-        followed += targets if constraint.type == "FOLLOW_PATH" else []
+        if constraint.type == "FOLLOW_PATH":
+            followed += targets
         yield from targets
         # To stay on a target while its parent moves, it has to move relative to that parent.
         if owner.parent and set(targets) - {owner}:
@@ -204,9 +206,8 @@ def _is_posed_without_keys(owner: Object) -> bool:
 def _is_placed_twice(owner: Object) -> bool:
     if not armature_deforming(owner) or has_weights(owner):
         return False
-    return not _is_same(owner.matrix_world, Matrix()) or any(
-        map(_keyed_frames, filter(None, (owner, owner.parent)))
-    )
+    is_keyed = any(_keyed_frames(each) for each in (owner, owner.parent) if each)
+    return is_keyed or not _is_same(owner.matrix_world, Matrix())
 
 
 def _loses_its_skin(owner: Object) -> bool:

@@ -114,8 +114,8 @@ class Hierarchy:
         if not isinstance(objects, Iterable) or isinstance(objects, Object):
             raise RotationError(f"Expected a list of objects, not {type(objects).__name__}")
         given = list(objects)
-        for kind in set(map(type, given)) - {Object}:
-            raise RotationError(f"Expected objects, not {kind.__name__}")
+        if other_types := set(map(type, given)) - {Object}:
+            raise RotationError(f"Expected objects, not {other_types.pop().__name__}")
         wanted = set(given)
         chosen = np.fromiter(map(wanted.__contains__, self.objects), bool)
         if chosen.sum() < len(wanted):  # Some were given as their evaluated copies.
@@ -136,7 +136,8 @@ class Hierarchy:
             for inner in map(self.row_of, collection.all_objects):
                 if not chosen[inner]:
                     chosen[inner], self.instancers[inner] = True, row
-                    rows += [inner] if is_instancer[inner] else []
+                    if is_instancer[inner]:
+                        rows.append(inner)
         return chosen
 
     def _add_bones(self, rig_rows: list[int]) -> None:
@@ -160,7 +161,10 @@ class Hierarchy:
         self.is_needed = self.is_needed[owners]
 
     def _link(self, parents: list[int]) -> None:
-        """Each jump goes twice as far up as the last, so a deep chain takes few NumPy calls."""
+        """Stores each row's parent and depth, and its ancestors 1, 2, 4, ... levels up.
+
+        With those jumps, even a deep chain takes few NumPy calls to walk.
+        """
         jump = np.array([*parents, -1], np.intp)
         self.parents: Rows = jump[:-1]
         self._jumps: list[Rows] = []

@@ -108,7 +108,7 @@ class Recorder:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy
         self._first: RawMatrices | None = None
-        self._is_enabled = np.isin(hierarchy.uids, enabled_uids())
+        self._is_enabled = np.isin(hierarchy.uids, _enabled_uids())
         self._may_move: Bools | None = None
 
     def record(self, take: AuditTake, *, is_current: bool = False) -> Snapshot:
@@ -126,11 +126,12 @@ class Recorder:
             self._first = worlds
         # The bits are compared as whole numbers, so that NaN equals itself.
         now, then = (each.reshape(-1, 16).view(np.int64) for each in (worlds, self._first))
-        rows = np.flatnonzero(
-            (now != then).view(np.int64).ravel().astype(bool) & hierarchy.is_needed
-        )
+        # A matrix gives 8 booleans, and reading those as one number is quicker than `any`.
+        has_changed = (now != then).view(np.int64).ravel().astype(bool)
+        rows = np.flatnonzero(has_changed & hierarchy.is_needed)
         snapshot = Snapshot(hierarchy, take, self._first, rows, worlds[rows])
-        snapshot.unchecked, snapshot.frame = unchecked, None if is_current else current_frame()
+        snapshot.unchecked = unchecked
+        snapshot.frame = None if is_current else current_frame()
         return snapshot
 
     def _work_out_disabled(self, worlds: RawMatrices) -> dict[int, str]:
@@ -172,8 +173,8 @@ def _uids(objects: bpy_prop_collection) -> NDArray[np.int32]:
     return read_all(objects, "session_uid", np.int32)
 
 
-def enabled_uids() -> NDArray[np.int32]:
-    """Those of the objects in collections that are neither excluded nor disabled."""
+def _enabled_uids() -> NDArray[np.int32]:
+    """The session UIDs of the objects in collections that are neither excluded nor disabled."""
     collections = _enabled_collections(current_view_layer().layer_collection)
     return np.concatenate([_uids(each.objects) for each in collections])
 

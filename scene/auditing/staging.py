@@ -83,7 +83,7 @@ class Stage(ExitStack):
 
 @contextmanager
 def keeping_selection() -> Iterator[None]:
-    """An object that a clip hides, if only for a frame, is deselected."""
+    """Restores the selection, as Blender deselects an object that a clip hides on any frame."""
     selected = list(current_view_layer().objects.selected)
     try:
         yield

@@ -41,11 +41,12 @@ def clip_takes(audited: Audited, seen: list[float]) -> list[AuditTake]:
 
 @contextmanager
 def staged(take: AuditTake) -> Iterator[None]:
-    """Like an exporter, this rests the bones that a clip does not key."""
+    """Assigns the take's clips. Like an exporter, it resets the bones that they do not key."""
     with Stage() as stage:
-        for owner, bag in take.clips.items() if take.is_staged else ():
-            stage.reset_bones(owner)
-            stage.play_alone(owner, bag)
+        if take.is_staged:
+            for owner, bag in take.clips.items():
+                stage.reset_bones(owner)
+                stage.play_alone(owner, bag)
         yield
 
 

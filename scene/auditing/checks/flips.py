@@ -19,10 +19,8 @@ class LongWays(Check):
         for clip in self.audited.clips:
             target, bags = clip.target, [clip.bag]
             is_played = target.rotation_mode == "QUATERNION" or "rotation_mode" in clip.curves
-            for flips in [
-                *(find_flips(target, bags) if is_played else ()),
-                *find_wraps(target, bags),
-            ]:
+            of_quaternions = find_flips(target, bags) if is_played else ()
+            for flips in (*of_quaternions, *find_wraps(target, bags)):
                 yield from _accidents(clip, flips)
                 yield from _wide_swings(clip, flips)
         for target in dict.fromkeys(clip.target for clip in self.audited.clips):
@@ -46,8 +44,9 @@ def _accidents(clip: Clip, flips: Flips) -> Iterator[Fault]:
 
 def _wide_swings(clip: Clip, flips: Flips) -> Iterator[Fault]:
     """Each gets a row of its own, as only the animator can tell which were meant."""
-    # An Euler angle says which way round it goes, so a slow sweep of one is no finding.
-    for step in [] if flips.is_wrap else flips.steps:
+    if flips.is_wrap:  # An Euler angle says which way round it goes, so its swings are meant.
+        return
+    for step in flips.steps:
         if step.shows and not step.is_accident:
             place = f"from frame {step.start:g} to {step.frame:g} of {clip.name}"
             text = f"it swings {_both_ways(step.angle, place)}"

@@ -18,7 +18,7 @@ from ..kinds import Fault, in_owner
 from .base import Check, in_clip
 
 # Below this length, the in-betweens whip round as they pass the key.
-NEAR_ZERO = 0.1
+_NEAR_ZERO = 0.1
 # A length within this of 1 turns a blend by less than half a degree.
 _BLEND_SLACK = 0.01
 
@@ -38,16 +38,17 @@ class OffUnit(Check):
                 yield _fault(channel.target, length, self.audited.first_frame, text)
 
     def _in_keys(self, clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fault]:
-        """Keying between two keys makes a short one, and Blender normalizes what it plays.
+        """Short keys are common, and mostly harmless, as Blender normalizes what it plays.
 
-        So a key counts only where something works with its numbers before that.
+        A key counts only if it is near zero, or if a driver or an NLA blend uses its raw numbers.
         """
         times, lengths = key_lengths(channel, curves)
-        misses = np.where(lengths < NEAR_ZERO, 1e9 * (1 - lengths), np.abs(lengths - 1))
-        if not (misses > UNIT_SLACK).any() or is_driven(channel.target, channel.name):
+        # A key near zero outranks any other.
+        errors = np.where(lengths < _NEAR_ZERO, 1e9 * (1 - lengths), np.abs(lengths - 1))
+        if not (errors > UNIT_SLACK).any() or is_driven(channel.target, channel.name):
             return
         readers = self.audited.file.readers
-        if lengths.min() < NEAR_ZERO:
+        if lengths.min() < _NEAR_ZERO:
             effect = ""
         elif reader := reader_of(channel, readers):
             effect = f', and a driver on "{reader}" reads it'
@@ -55,7 +56,7 @@ class OffUnit(Check):
             effect = ", which pulls an NLA blend off course"
         else:
             return
-        time, length = float(times[misses.argmax()]), lengths[misses.argmax()]
+        time, length = float(times[errors.argmax()]), lengths[errors.argmax()]
         text = f"its quaternion has length {length:.4g} at frame {time:g} of {clip.name}{effect}"
         fault = _fault(clip.target, length, time, text)
         yield in_clip(fault, clip)

@@ -43,7 +43,7 @@ class Transforms(Check):
         super().__init__(audited)
         hierarchy = self.hierarchy
         self._forecast = Forecast(hierarchy.targets, hierarchy.parents, hierarchy.depths)
-        self._is_seen = np.zeros(len(hierarchy.targets), bool)  # Whether a row's loss ever shows.
+        self._is_visible = np.zeros(len(hierarchy.targets), bool)  # Whether its loss shows.
         self._waiting: list[Snapshot] = []
         self._worst: dict[tuple[int, Kind], WorstFrame] = {}
         self._is_started = False
@@ -65,11 +65,11 @@ class Transforms(Check):
 
     def faults(self) -> Iterator[Fault]:
         self._look_at_waiting()
-        self._see_through_descendants()
+        self._find_losses_in_descendants()
         for (row, kind), (score, snapshot, exported) in self._worst.items():
             target = self.hierarchy.targets[row]
             if exported is not None:
-                severity: Severity = "ERROR" if self._is_seen[row] else "NOTE"
+                severity: Severity = "ERROR" if self._is_visible[row] else "NOTE"
                 yield export_fault(snapshot, target, severity, score, exported)
                 continue
             fault = fault_on_frame(snapshot, target, kind, _SEVERITIES[kind])
@@ -78,15 +78,15 @@ class Transforms(Check):
                 fault.advice = "Enable it in viewports, and audit again"
             yield fault
 
-    def _see_through_descendants(self) -> None:
+    def _find_losses_in_descendants(self) -> None:
         """A loss that is slight in itself still shows if it carries a far child out of place."""
         hierarchy, slight = self.hierarchy, defaultdict(list)
         for (row, kind), worst in self._worst.items():
-            if kind == "BREAKS_ON_EXPORT" and not self._is_seen[row]:
+            if kind == "BREAKS_ON_EXPORT" and not self._is_visible[row]:
                 slight[worst.snapshot].append(row)
         if not slight:
             return
-        is_unexplained = hierarchy.is_audited & ~hierarchy.with_descendants(self._is_seen)
+        is_unexplained = hierarchy.is_audited & ~hierarchy.with_descendants(self._is_visible)
         for snapshot, its_rows in slight.items():
             is_slight = np.isin(np.arange(len(hierarchy.targets)), its_rows)
             is_below = hierarchy.with_descendants(is_slight) & is_unexplained
@@ -94,7 +94,7 @@ class Transforms(Check):
             worlds = placements_of(snapshot.worlds(rows)[None])
             if len(rows) and (losses := self._forecast.losses(rows, worlds)):
                 is_below[rows] &= ~losses.is_slight[0]
-                self._is_seen |= is_slight & hierarchy.with_ancestors(is_below)
+                self._is_visible |= is_slight & hierarchy.with_ancestors(is_below)
 
     def _look_at_waiting(self) -> None:
         """Skips whatever has not moved since the first frame, unless a parent has."""
@@ -124,7 +124,7 @@ class Transforms(Check):
         if len(doubtful := np.flatnonzero(self.hierarchy.with_ancestors(is_doubtful))):
             losses = self._forecast.losses(doubtful, worlds.of(rows.searchsorted(doubtful)))
             if losses:
-                self._is_seen[doubtful] |= (losses.breaks & ~losses.is_slight).any(axis=0)
+                self._is_visible[doubtful] |= (losses.breaks & ~losses.is_slight).any(axis=0)
                 scores = np.where(losses.breaks, losses.distances, -1)
                 self._keep("BREAKS_ON_EXPORT", scores, doubtful, snapshots, losses)
 
@@ -165,10 +165,10 @@ def _world_faults(worlds: Placements, shape: Shapes) -> dict[Kind, Floats]:
     matrices = block.transpose(2, 0, 1)
     analysis = analyze(matrices)
     cosines = np.abs(np.einsum("ni,in->n", analysis.quaternion, blender_split(block)[0]))
-    misses = np.nan_to_num(2 * np.arccos(np.minimum(cosines, 1)))
+    errors = np.nan_to_num(2 * np.arccos(np.minimum(cosines, 1)))
     faults = matrix_faults(matrices, analysis)
     faults["NOT_FINITE"] |= is_nowhere[is_suspect]
     scores = {kind: np.full(is_suspect.shape, -1.0) for kind in faults if faults[kind].any()}
     for kind, its_scores in scores.items():
-        its_scores[is_suspect] = np.where(faults[kind], misses, -1)
+        its_scores[is_suspect] = np.where(faults[kind], errors, -1)
     return scores

@@ -9,7 +9,9 @@ from .base import Check
 
 class TweakMode(Check):
     def faults(self) -> Iterator[Fault]:
-        for owner in self.audited.objects if self.audited.with_clips else ():
+        if not self.audited.with_clips:
+            return
+        for owner in self.audited.objects:
             if owner.animation_data and owner.animation_data.use_tweak_mode:
                 text = "its clips cannot be played while one of its NLA strips is being edited"
                 cause, frame = Cause(owner, Flaw.TWEAK_MODE), self.audited.first_frame

@@ -18,7 +18,7 @@ class UnusedKeys(Check):
         for clip in self.audited.clips:
             # If the mode itself has keys, each kind of rotation key may have its turn.
             if "rotation_mode" not in clip.curves:
-                yield from self._in_spare(clip) if clip.bag in spare else self._in_played(clip)
+                yield from (self._in_spare(clip) if clip.bag in spare else self._in_played(clip))
 
     def _in_spare(self, clip: Clip) -> Iterator[Fault]:
         sources = self.audited.file.clips.sources(clip.target, clip.bag, leftovers=True)

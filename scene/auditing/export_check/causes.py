@@ -1,4 +1,4 @@
-"""Says why a thing differs, or why it could not be compared, and what to do about it."""
+"""Works out why an object or a bone differs from the file."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,22 +14,19 @@ from ...targets import Target
 from ..advice import Advice, advise
 from ..auditing import audit
 from ..findings import groups_of
-from ..habits import HABITS, Habit, HabitName, is_layered
+from ..habits import HABITS, HabitName, is_layered
 from ..skins import armature_modifiers
 from ..staging import Stage
+from . import reasons
 from .gauge import Gauge
 from .measuring import Misses
 from .pairing import Pair
+from .reasons import Reason
 from .surfaces import Surface, evaluated_mesh
 from .takes import Playback, Take
 from .variations import Director, Variation
 
-
-def _not_compared(cause: str, advice: str) -> Habit:
-    return Habit("Not compared", cause, advice)
-
-
-# These habits misplace an object whatever plays.
+# These habits misplace an object in every clip, and at rest too.
 _STRUCTURAL: tuple[HabitName, ...] = (
     "NO_GROUPS",
     "NO_SKIN",
@@ -38,155 +35,23 @@ _STRUCTURAL: tuple[HabitName, ...] = (
     "INSTANCE_OFFSET",
 )
 
-_AGAIN = "If the scene has changed since the export, export again"
-_IN_ENGINE = "Look at it in the engine"
 
-COMPRESSED = _not_compared(
-    "its vertices are compressed, and were not compared", "Check an export without Compression"
-)
-SHAPE_KEYS = _not_compared("its shape keys were not compared", _IN_ENGINE)
-HIDDEN_ARMATURE = _not_compared(
-    "its Armature modifier is off in the viewport, so it was compared as it renders",
-    "Turn the modifier on in the viewport to see what the engine will show",
-)
-SLID_CLIPS = _not_compared(
-    "a clip starts earlier in the file than in the scene, so its timing was not compared",
-    f"That is right for an export with Set All glTF Animation Starting at 0. {_AGAIN}",
-)
-MOVING_MODIFIERS = Habit(
-    "Modifier motion",
-    "its modifiers animate it, which glTF cannot hold",
-    "To keep that motion, make it with bones or shape keys",
-)
-MISSING_CLIP = _not_compared(
-    "the file lacks one of its clips",
-    "Export with Animation on, and give each clip an NLA track of its own",
-)
-UNKNOWN_MESH = _not_compared("its vertices match none in the scene, and were not compared", _AGAIN)
-MORE_VERTICES = _not_compared("the file lacks some of its vertices", _AGAIN)
-CHANGING_MESH = _not_compared(
-    "its modifiers change the number of its vertices, so some frames were not compared", _IN_ENGINE
-)
-UNKNOWN_NODE = _not_compared(
-    "it is in the file, but matches no one object or bone of the scene",
-    f"{_AGAIN}. Copies made by instancing on points or faces cannot be compared",
-)
-UNKNOWN_CLIP = _not_compared(
-    "the clip is compressed, or is named after no action or NLA track",
-    f"{_AGAIN}, without Compression and with the clips' usual names",
-)
-GPU_INSTANCES = _not_compared(
-    "its GPU instances were not compared", "Check an export without GPU Instances"
-)
-DISABLED = _not_compared(
-    f"{HABITS['DISABLED'].cause}. It was not compared", HABITS["DISABLED"].advice
-)
-OTHER_SCENE = _not_compared(
-    "the file holds other scenes too", "Switch to each of them and check again"
-)
-EMPTY_FILE = _not_compared("the file holds no objects", "See what the exporter's Include limits")
-NLA_MIX = _not_compared(
-    "the file has its actions one by one, and not as the NLA arranges them",
-    "To keep the arrangement, export with Animation Mode set to Scene",
-)
-
-UNKNOWN = Habit("Differs", "it differs for no known reason", _AGAIN)
-NO_CLIP = Habit(
-    "No clip",
-    "it is animated, but the file has no clip for that",
-    "Export again with Animation on. If it plays NLA strips, set Animation Mode to Scene",
-)
-SAMPLING = Habit(
-    "Too few samples",
-    "the file has no key on this frame, as it was sampled coarsely or at another frame rate",
-    "Export again, with Sampling Animations on and a Sampling Rate of 1",
-)
-BETWEEN_FRAMES = Habit(
-    "Last key cut",
-    "its action starts or ends between two frames, and the exporter writes only whole ones",
-    "In the Dope Sheet, use Key > Snap > Selection to Nearest Frame",
-)
-RATE_BASE = Habit(
-    "Wrong speed",
-    "the exporter gets the clip's speed wrong where the frame rate has a Base",
-    "In the Output properties, give the frame rate as FPS alone, with a Base of 1",
-)
-NO_SKINNING = Habit(
-    "No skinning", "the file has no skin for it", "Export with Skinning on, and with its rig"
-)
-MANY_WEIGHTS = Habit(
-    "Weights dropped",
-    "some vertices have more weights than the file holds",
-    "Export with Include All Bone Influences, or use Weights > Limit Total if the engine takes 4",
-)
-IDLE_WEIGHTS = Habit(
-    "Unused weights",
-    "it has weights for a bone with Deform off, which Blender ignores and the file uses",
-    "Delete the vertex groups of such bones, or export with Deformation Bones Only",
-)
-BENDY_BONES = Habit(
-    "Bendy Bones",
-    "it is bent by Bendy Bones, which glTF cannot hold",
-    "No setting keeps them. Set the bones' Segments to 1 to see what the engine will show",
-)
-PRESERVE_VOLUME = Habit(
-    "Preserve Volume",
-    "its Armature modifier uses Preserve Volume, which glTF cannot hold",
-    "No setting keeps it. Turn it off to see what the engine will show",
-)
-SPECIAL_ARMATURE = Habit(
-    "Armature modifier",
-    "it is deformed by envelopes, a masked Armature modifier or several, which glTF cannot hold",
-    "Use one Armature modifier, bound to vertex groups alone and without a mask",
-)
-LATE_MODIFIERS = Habit(
-    "Modifier order",
-    "the export applied its modifiers at rest, but Blender applies them after the Armature",
-    "Move the Armature modifier to the end of the stack",
-)
-ODD_WEIGHTS = Habit(
-    "Odd weights",
-    "some vertices have weights above 1, or only tiny ones, which the exporter changes",
-    "Use Weights > Normalize All, with Lock Active off",
-)
-NO_PARENT = Habit(
-    "Parent left out",
-    "its parent moves it, but the file gives it no parent",
-    "Export the parent too and without Flatten Object Hierarchy, or set Animation Mode to Scene",
-)
-TURNED_CAMERA = Habit(
-    "Turned by export",
-    "with +Y Up off, the exporter turns an animated camera or light by 90°",
-    "Export with +Y Up",
-)
-LOOSE_BONES = Habit(
-    "Bones left out",
-    "the file leaves some of its bones outside their armature",
-    "Export without Flatten Bone Hierarchy, or from Blender 4.5 or later",
-)
-NO_RIG = Habit(
-    "Rig left out",
-    "the file lacks its armature object, without which the exporter misplaces bones",
-    "Export without Remove Armature Object",
-)
-
-
-def reasons_for(director: Director, misses: Misses) -> dict[int, Habit]:
-    """A thing that has no cause of its own takes that of the nearest thing that carries it."""
+def reasons_for(director: Director, misses: Misses) -> dict[int, Reason]:
+    """A row that has no cause of its own takes that of its nearest parent or deforming bone."""
     by_take: dict[tuple[Take, Variation], Misses] = defaultdict(dict)
     for row, miss in misses.items():
         by_take[miss.take, miss.variation][row] = miss
-    reasons: dict[int, Habit] = {}
+    found: dict[int, Reason] = {}
     for (take, variation), its_misses in by_take.items():
         with Stage() as stage:
             director.set_up(stage, take, variation)
             detective = _Detective(director.gauge, its_misses, misses)
-            reasons |= {row: detective.reason(row) for row in its_misses}
-    return reasons
+            found |= {row: detective.reason(row) for row in its_misses}
+    return found
 
 
 class _Detective:
-    """Explains misses that share a take, while the scene is set up for that take."""
+    """Explains the deviations of one take, while the scene is set up for that take."""
 
     def __init__(self, gauge: Gauge, misses: Misses, all_misses: Misses) -> None:
         self.gauge, self.misses, self.all_misses = gauge, misses, all_misses
@@ -197,7 +62,7 @@ class _Detective:
         owners = {pair.owner for row in misses for pair in self._suspects(row)}
         self.audited = _audited(owners, sorted({miss.frame for miss in misses.values()}))
 
-    def reason(self, row: int) -> Habit:
+    def reason(self, row: int) -> Reason:
         miss = self.misses[row]
         for pair in self._suspects(row):
             # Shear that is too slight to show in a parent can still throw its children far off.
@@ -207,13 +72,13 @@ class _Detective:
             if found:
                 return found
         if (surface := self.gauge.surfaces.get(row)) is None:
-            return UNKNOWN
+            return reasons.UNKNOWN
         if surface.has_moving_modifiers:
-            return MOVING_MODIFIERS
+            return reasons.MOVING_MODIFIERS
         unpaired = [node for node in self._joints(row) if node not in self.gauge.row_at]
         if any(self.gauge.model.parents[node] < 0 for node in unpaired):
-            return LOOSE_BONES
-        return _of_skinning(surface, miss.scene_vertex) or UNKNOWN
+            return reasons.LOOSE_BONES
+        return _of_skinning(surface, miss.scene_vertex) or reasons.UNKNOWN
 
     def _joints(self, row: int) -> list[int]:
         """The nodes that deform the worst vertex of a skinned mesh."""
@@ -227,7 +92,7 @@ class _Detective:
         return self.gauge.row_at[pair.node] in self.all_misses
 
     def _suspects(self, row: int) -> Iterator[Pair]:
-        """The row's own pair, and then those that carry it, the nearest first."""
+        """The row's own pair, and then its parents or its deforming bones, the nearest first."""
         gauge, own = self.gauge, self.gauge.pairs[row]
         starts = [own.parent]
         if (surface := gauge.surfaces.get(row)) and surface.skin:
@@ -239,45 +104,46 @@ class _Detective:
                 yield pair
                 pair = pair.parent
 
-    def _of_structure(self, pair: Pair) -> Habit | None:
-        if pair.target != pair.owner:
-            return None if pair.parent and pair.parent.owner == pair.owner else NO_RIG
+    def _of_structure(self, pair: Pair) -> Reason | None:
+        """Why the file misplaces the pair, whether or not it moves."""
+        if pair.is_bone:
+            is_in_its_rig = pair.parent and pair.parent.owner == pair.owner
+            return None if is_in_its_rig else reasons.NO_RIG
         is_z_up = np.array_equal(self.gauge.up, np.eye(4))
         if is_z_up and pair.node in self.animated and pair.owner.type in {"CAMERA", "LIGHT"}:
-            return TURNED_CAMERA
-        found = (HABITS[name] for name in _STRUCTURAL if self.has_habit(pair.owner, name))
+            return reasons.TURNED_CAMERA
+        found = (reasons.of_habit(name) for name in _STRUCTURAL if self.has_habit(pair.owner, name))
         return next(found, None)
 
-    def _of_motion(self, pair: Pair, frame: float) -> Habit | None:
+    def _of_motion(self, pair: Pair, frame: float) -> Reason | None:
         """Why the file does not move the pair as the scene does."""
         owner, playback = pair.owner, self.playbacks.get(pair.owner)
-        if playback and playback.source.played is not None and is_layered(owner):
-            return HABITS["LAYERED"]
+        if playback and not playback.is_whole_scene and is_layered(owner):
+            return reasons.of_habit("LAYERED")
         is_skin = self.gauge.model.nodes[pair.node].skin
         if is_skin or not self.all_misses[self.gauge.row_at[pair.node]].moves:
             return None
-        # The habits pass over cameras and lights, which a default export leaves out.
+        # The habits ignore cameras and lights, so their constraints are looked at here.
         is_aimed = owner.type in {"CAMERA", "LIGHT"} and bool(owner.constraints)
         goes_on = is_aimed or self.has_habit(owner, "BEYOND_KEYS")
         if playback and pair.node in self.animated:
             return _of_timing(playback, pair.node, frame, goes_on=goes_on)
         if not playback and _has_transform_keys(owner):
-            return HABITS["SHARED_TRACK"] if self.has_habit(owner, "SHARED_TRACK") else NO_CLIP
+            is_skipped = self.has_habit(owner, "SHARED_TRACK")
+            return reasons.of_habit("SHARED_TRACK") if is_skipped else reasons.NO_CLIP
         # The exporter writes a rig's own motion only for the channels that its action keys.
-        is_unkeyed_rig = bool(playback and pair.target == owner and owner.constraints)
+        is_unkeyed_rig = bool(playback and not pair.is_bone and owner.constraints)
         if goes_on or is_unkeyed_rig or self.has_habit(owner, "FROZEN"):
-            return HABITS["FROZEN"]
-        is_orphan = owner.parent and not (
-            pair.parent and pair.parent.owner in (owner, owner.parent)
-        )
-        return NO_PARENT if is_orphan else None
+            return reasons.of_habit("FROZEN")
+        keeps_parent = pair.parent and pair.parent.owner in (owner, owner.parent)
+        return reasons.NO_PARENT if owner.parent and not keeps_parent else None
 
 
-def _audited(owners: set[Object], frames: list[float]) -> dict[Target, Habit]:
+def _audited(owners: set[Object], frames: list[float]) -> dict[Target, Reason]:
     """What the audit says about the targets that it expects a glTF export to break."""
     groups = groups_of(audit(owners, frames=frames))
     return {
-        fault.target: Habit("Transform lost", fault.in_words, _with_audit(advice))
+        fault.target: Reason("Transform lost", fault.in_words, _with_audit(advice))
         for group, advice in zip(groups, advise(groups))
         for fault in group.faults
         if fault.kind == "BREAKS_ON_EXPORT" and not fault.is_fbx_only
@@ -285,7 +151,7 @@ def _audited(owners: set[Object], frames: list[float]) -> dict[Target, Habit]:
 
 
 def _with_audit(advice: Advice) -> str:
-    """Repair works on the audit's list, and not on this one."""
+    """The Repair buttons work only on the audit's results, so the user has to run that first."""
     return f"Run Audit. {advice.text}" if advice.can_repair else advice.text
 
 
@@ -302,55 +168,53 @@ def keys_transforms(bag: Bag, owner: Object) -> bool:
     )
 
 
-def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) -> Habit | None:
+def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) -> Reason | None:
+    """Why a clip that the file does have is off on this frame."""
     if abs(current_scene().render.fps_base - 1) >= 0.01:
-        return RATE_BASE
+        return reasons.RATE_BASE
     if not playback.source.first <= frame <= playback.source.last:
         actions = [bag.id_data for bag in playback.bags]
         if goes_on or any(each.use_frame_range for each in actions):
-            return HABITS["BEYOND_KEYS"]
+            return reasons.of_habit("BEYOND_KEYS")
         is_cut = any(end % 1 for each in actions for end in each.frame_range[:])
-        return BETWEEN_FRAMES if is_cut else None
+        return reasons.BETWEEN_FRAMES if is_cut else None
     (time,) = playback.times(np.array([frame]))
-    # The exporter cuts a channel that hardly changes down to two keys.
-    spreads = (np.ptp(each.values[:, each.nodes == node], axis=0) for each in playback.tracks)
-    moving = [each for each, spread in zip(playback.tracks, spreads) if (spread > 1e-3).any()]
-    inside = [each for each in moving if each.times[0] < time < each.times[-1]]
-    gaps = [np.abs(each.times - time).min() * playback.rate for each in inside]
-    return SAMPLING if max(gaps, default=0) > 0.01 else None
+    for track in playback.tracks:
+        # A channel that hardly changes has only two keys, however finely it was sampled.
+        changes = (np.ptp(track.values[:, track.nodes == node], axis=0) > 1e-3).any()
+        frames_to_key = np.abs(track.times - time).min() * playback.rate
+        if changes and track.times[0] < time < track.times[-1] and frames_to_key > 0.01:
+            return reasons.SAMPLING
+    return None
 
 
-def _of_skinning(surface: Surface, vertex: int) -> Habit | None:
+def _of_skinning(surface: Surface, vertex: int) -> Reason | None:
     """The likeliest reason for a vertex to be off although its bones are in place."""
     owner = surface.owner
     modifiers = [each for each in armature_modifiers(owner) if each.object]
-    if not modifiers or not isinstance(
-        armature := getattr(modifiers[0].object, "data", None), Armature
-    ):
+    armature = getattr(modifiers[0].object, "data", None) if modifiers else None
+    if not isinstance(armature, Armature):
         return None
     first, weights = modifiers[0], _weights(owner, vertex, armature)
     is_masked = first.vertex_group or not first.use_vertex_groups
     later = owner.modifiers[owner.modifiers.find(first.name) + 1 :]
-    signs = (
-        (NO_SKINNING, surface.skin is None),
-        (SPECIAL_ARMATURE, len(modifiers) > 1 or first.use_bone_envelopes or is_masked),
-        (IDLE_WEIGHTS, any(not bone.use_deform for bone in weights)),
-        (ODD_WEIGHTS, not 0.01 <= max(weights.values(), default=1) <= 1),
-        (PRESERVE_VOLUME, first.use_deform_preserve_volume),
-        (BENDY_BONES, any(bone.bbone_segments > 1 for bone in weights)),
-        (MANY_WEIGHTS, len(weights) > surface.match.mesh.weights.shape[1]),
-        (LATE_MODIFIERS, any(each.show_viewport for each in later)),
+    candidates = (
+        (reasons.NO_SKINNING, surface.skin is None),
+        (reasons.SPECIAL_ARMATURE, len(modifiers) > 1 or first.use_bone_envelopes or is_masked),
+        (reasons.IDLE_WEIGHTS, any(not bone.use_deform for bone in weights)),
+        (reasons.ODD_WEIGHTS, not 0.01 <= max(weights.values(), default=1) <= 1),
+        (reasons.PRESERVE_VOLUME, first.use_deform_preserve_volume),
+        (reasons.BENDY_BONES, any(bone.bbone_segments > 1 for bone in weights)),
+        (reasons.MANY_WEIGHTS, len(weights) > surface.match.mesh.weights.shape[1]),
+        (reasons.LATE_MODIFIERS, any(each.show_viewport for each in later)),
     )
-    return next((reason for reason, applies in signs if applies), None)
+    return next((reason for reason, applies in candidates if applies), None)
 
 
 def _weights(owner: Object, vertex: int, armature: Armature) -> dict[Bone, float]:
     names = dict(enumerate(owner.vertex_groups.keys()))
     # The slice is empty where a modifier gives the mesh fewer vertices on this frame.
-    groups = [
-        group
-        for each in evaluated_mesh(owner).vertices[vertex : vertex + 1]
-        for group in each.groups
-    ]
+    vertices = evaluated_mesh(owner).vertices[vertex : vertex + 1]
+    groups = [group for each in vertices for group in each.groups]
     weights = {names.get(each.group, ""): each.weight for each in groups if each.weight > 0}
     return {bone: weights[bone.name] for bone in armature.bones if bone.name in weights}

@@ -24,14 +24,15 @@ from ...misplacement import Misplacement
 from ...steps import finished
 from ...targets import armature_of, bone_name_of, lineage
 from ...unkeyed import keeping_unkeyed
-from ..habits import HABITS, Habit
+from ..habits import HABITS
 from ..staging import Stage, keeping_selection
-from . import causes
+from . import causes, reasons
 from .exporting import remembered_settings
 from .gauge import ERROR_SHARE, UPS, Gauge
 from .measuring import Measurer, Miss, Misses
 from .meshes import MeshMatcher
 from .pairing import Pair, pair_nodes
+from .reasons import Reason
 from .takes import MERGED_NAME, Playback, Take, plan_takes, take_without_clip
 from .variations import Variation
 
@@ -115,16 +116,19 @@ def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
     """Yields the fraction done after each frame. Closing it early puts the scene back as it was."""
     if not isinstance(filepath, str | os.PathLike):
         raise RotationError(f"Expected the path of a file, not {type(filepath).__name__}")
-    check_mode()
+    if bpy.context.mode.startswith("EDIT"):
+        raise RotationError("Leave Edit Mode first, as the scene does not play in it")
     model, scene = read_model(bpy.path.abspath(os.fspath(filepath))), current_scene()
-    roots = dict(reversed(model.scenes)).get(scene.name, model.scenes[0][1])
+    of_same_name = (roots for name, roots in model.scenes if name == scene.name)
+    roots = next(of_same_name, model.scenes[0][1])
     pairs, strangers = pair_nodes(model, roots, scene)
-    notes = [_note(causes.UNKNOWN_NODE, model.nodes[node].name) for node in strangers]
-    if sum(bool(its_roots) for _, its_roots in model.scenes) > bool(roots):
-        notes.append(_note(causes.OTHER_SCENE))
+    notes = [_note(reasons.UNKNOWN_NODE, model.nodes[node].name) for node in strangers]
+    if any(its_roots and its_roots is not roots for _, its_roots in model.scenes):
+        notes.append(_note(reasons.OTHER_SCENE))
     if not pairs:
-        return Verdict(_once_each(notes or [_note(causes.EMPTY_FILE)]), "nothing")
-    frames = list(dict.fromkeys([0, scene.frame_current]))  # An export is made on one of these.
+        return Verdict(_once_each(notes or [_note(reasons.EMPTY_FILE)]), "nothing")
+    # The exporter takes the rest state from frame 0, or else from the current frame.
+    frames = list(dict.fromkeys([0, scene.frame_current]))
     verdicts = []
     with keeping_selection(), keeping_unkeyed(), Stage() as stage:
         stage.leave_tweak_mode()
@@ -136,13 +140,8 @@ def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
     return Verdict(_once_each(differences + notes), compared)
 
 
-def check_mode() -> None:
-    if bpy.context.mode.startswith("EDIT"):
-        raise RotationError("Leave Edit Mode first, as the scene does not play in it")
-
-
 def _gauges(model: Model, pairs: list[Pair], frames: list[int]) -> list[Gauge]:
-    """A file does not say whether Y is up. Both gauges are given if its rest does not tell."""
+    """A table for Y Up or for Z Up, whichever fits the file at rest, or both if that is unclear."""
     gauges = [Gauge(model, pairs, up) for up in UPS]
     with Stage() as stage:
         for rig in {pair.owner for pair in pairs if pair.owner.pose}:
@@ -155,6 +154,7 @@ def _gauges(model: Model, pairs: list[Pair], frames: list[int]) -> list[Gauge]:
 
 
 def _badness(verdict: Verdict) -> list[int]:
+    """The numbers of errors, warnings and notes."""
     return [sum(each.severity == level for each in verdict.differences) for level in SEVERITIES]
 
 
@@ -167,20 +167,20 @@ def _once_each(differences: list[Difference]) -> list[Difference]:
     return list(kept.values())
 
 
-def _note(reason: Habit, object_name: str = "", clip: str = "") -> Difference:
-    label, cause, advice = reason[:3]
+def _note(reason: Reason, object_name: str = "", clip: str = "") -> Difference:
+    label, cause, advice = reason
     return Difference(object_name, "", clip, None, 0.0, "NOTE", cause, advice, label)
 
 
 class _Comparison:
-    """One run through the file, with one guess at its axes."""
+    """Compares the whole file, for one guess at its up axis."""
 
     def __init__(self, gauge: Gauge, scene: Scene, rest_frames: list[int]) -> None:
         self.gauge, self.scene, self.rest_frames = gauge, scene, rest_frames
         self.programme = plan_takes(gauge.model, gauge.pairs, scene)
         self.measurer = Measurer(gauge, self.programme)
         self.misses: Misses = {}
-        self.notes = [_note(causes.UNKNOWN_CLIP, clip=name) for name in self.programme.unknown]
+        self.notes = [_note(reasons.UNKNOWN_CLIP, clip=name) for name in self.programme.unknown]
         self.moving_meshes: set[Object] = set()
         self.playbacks_by_row = cache(self._playbacks_by_row)
 
@@ -191,8 +191,8 @@ class _Comparison:
                 self._add((yield from self.measurer.compare(take, self._spans(take))))
             yield from self._compare_rest()
             yield from self._note_rest_poses()
-            reasons = causes.reasons_for(self.measurer.director, self.misses)
-            found = [self._difference(row, miss, reasons[row]) for row, miss in self.misses.items()]
+            why = causes.reasons_for(self.measurer.director, self.misses)
+            found = [self._difference(row, miss, why[row]) for row, miss in self.misses.items()]
             for owner, bag in self._missing_clips():
                 found += yield from self._compare_missing_clip(owner, bag)
         return Verdict(found + self.notes + list(self._closing_notes()), self._compared())
@@ -200,21 +200,21 @@ class _Comparison:
     def _closing_notes(self) -> Iterator[Difference]:
         """What could not be measured, as far as that is known only after the clips have played."""
         for row in self.measurer.lost_surfaces:
-            yield _note(causes.CHANGING_MESH, self.gauge.pairs[row].owner.name)
+            yield _note(reasons.CHANGING_MESH, self.gauge.pairs[row].owner.name)
         differing = {self.gauge.pairs[row].owner for row in self.misses}
         for name in sorted(owner.name for owner in self.moving_meshes - differing):
-            yield _note(causes.MOVING_MODIFIERS, name)
+            yield _note(reasons.MOVING_MODIFIERS, name)
         for owner, playbacks in self.programme.by_owner.items():
             if _has_lost_arrangement(owner, playbacks):
-                yield _note(causes.NLA_MIX, owner.name)
+                yield _note(reasons.NLA_MIX, owner.name)
         # Keys that were moved after the export look just like a clip that the exporter has slid.
-        is_slid = any(each.offset > 0 for its in self.programme.by_owner.values() for each in its)
+        is_slid = any(each.offset > 0 for each in self.programme.playbacks)
         if is_slid and not remembered_settings().get("export_anim_slide_to_zero"):
-            yield _note(causes.SLID_CLIPS)
+            yield _note(reasons.SLID_CLIPS)
 
     def _prepare(self, stage: Stage) -> Iterator[float]:
         gauge, samples = self.gauge, {}
-        # The last frame is taken too, as what pops in has no size on the first.
+        # The last frame is sampled too, as an object may start with a scale of zero.
         for frame in (self.scene.frame_end, *reversed(self.rest_frames)):
             set_frame(frame)
             samples[frame] = gauge.shown()
@@ -238,7 +238,7 @@ class _Comparison:
             spans[:, 0] = np.fmin(spans[:, 0], self.scene.frame_start)
             spans[:, 1] = np.fmax(spans[:, 1], self.scene.frame_end)
         else:
-            # What the file holds still may follow this clip in the scene, through a constraint.
+            # An object without a clip may follow this one through a constraint, so it counts too.
             is_free = ~self.gauge.is_carried_by({each.owner for each in take.playing})
             is_free[[row for row, miss in self.misses.items() if self._is_error(row, miss)]] = False
             ends = [end for each in take.own for end in each.span]
@@ -247,14 +247,15 @@ class _Comparison:
         return spans
 
     def _is_in_unknown_clip(self) -> Bools:
+        """The rows whose clip matches nothing in the scene, and that no other clip is playing."""
         gauge, playing = self.gauge, {each.owner for each in self.programme.timeline.own}
         nodes = {node for its_nodes in self.programme.unknown.values() for node in its_nodes}
         return gauge.is_carried_by({gauge.pairs[gauge.row_at[n]].owner for n in nodes} - playing)
 
     def _compare_rest(self) -> Iterator[float]:
-        # The timeline has shown all that there is to see of what no clip moves.
+        # A row that no clip moves has been compared at rest already, in the timeline's take.
         rows = self.gauge.is_carried_by(self.programme.by_owner) | self._is_in_unknown_clip()
-        # What hangs on a bone and has a constraint too has no place at rest that is the right one.
+        # A bone's child with a constraint is left out, as its place at rest is not well defined.
         constrained = {pair.owner for pair in self.gauge.pairs if pair.owner.constraints}
         on_bones = {
             each for each in constrained if any(isinstance(t, PoseBone) for t in lineage(each))
@@ -271,47 +272,50 @@ class _Comparison:
         """A rig that is posed, but has no clip, is exported in its rest pose by design."""
         still = self.measurer.director.still[self.programme.timeline]
         rigs = set(still).difference(self.programme.by_owner)
-        rows = np.array([p.target != p.owner and p.owner in rigs for p in self.gauge.pairs])
+        rows = np.array([pair.is_bone and pair.owner in rigs for pair in self.gauge.pairs])
         rows[list(self.misses)] = False
         rows &= ~self.gauge.is_carried_by(self.programme.by_owner) & ~self._is_in_unknown_clip()
         ways = [(float(frame), Variation()) for frame in reversed(self.rest_frames)]
         for row, miss in (yield from self.measurer.compare_rest(rows, ways)).items():
-            difference = self._difference(row, miss, HABITS["REST_POSE"])
+            difference = self._difference(row, miss, reasons.of_habit("REST_POSE"))
             self.notes.append(replace(difference, severity="NOTE", bone_name="", misplacement=None))
 
     def _missing_clips(self) -> Iterator[tuple[Object, Bag]]:
         """The actions in NLA strips that the file lacks, if it was meant to have them all."""
-        playbacks = [each for its in self.programme.by_owner.values() for each in its]
-        is_timeline = any(
-            each.source.played is None or each.name == MERGED_NAME for each in playbacks
-        )
-        if is_timeline or self.programme.unknown:
+        plan, pairs = self.programme, self.gauge.pairs
+        is_merged = any(each.is_whole_scene or each.name == MERGED_NAME for each in plan.playbacks)
+        if is_merged or plan.unknown:
             return
-        written = {bag for each in playbacks for bag in each.bags}
-        named = {self.gauge.pairs[row].owner for row in self.misses}.difference(
-            self.programme.by_owner
-        )
-        for owner in dict.fromkeys(
-            pair.owner for pair in compress(self.gauge.pairs, self.gauge.is_measured)
-        ):
-            for bag in filter(None, map(bag_of, timeline_players(owner)[1:])):
-                if owner not in named and bag not in written and causes.keys_transforms(bag, owner):
+        written = {bag for each in plan.playbacks for bag in each.bags}
+        # An object that differs and has no clip at all is in the list already.
+        listed = {pairs[row].owner for row in self.misses}.difference(plan.by_owner)
+        owners = dict.fromkeys(pair.owner for pair in compress(pairs, self.gauge.is_measured))
+        for owner in owners:
+            strips = timeline_players(owner)[1:]
+            for bag in filter(None, map(bag_of, strips)):
+                if (
+                    owner not in listed
+                    and bag not in written
+                    and causes.keys_transforms(bag, owner)
+                ):
                     yield owner, bag
 
     def _compare_missing_clip(
         self, owner: Object, bag: Bag
     ) -> Generator[float, None, list[Difference]]:
         """A clip that the exporter has skipped is measured. Any other may be left out by choice."""
-        habit, misses = HABITS["SHARED_TRACK"], Misses()
-        if habit.applies(owner):
+        misses: Misses = {}
+        if HABITS["SHARED_TRACK"].applies(owner):
             take = take_without_clip(owner, bag, self.programme.timeline)
             rows = self.gauge.is_carried_by({owner})
             spans = np.where(rows[:, None], take.own[0].span, np.nan)
             misses = yield from self.measurer.compare(take, spans)
-        found = [self._difference(row, miss, habit) for row, miss in misses.items()]
-        return found or [_note(causes.MISSING_CLIP, owner.name, bag.id_data.name)]
+        reason = reasons.of_habit("SHARED_TRACK")
+        found = [self._difference(row, miss, reason) for row, miss in misses.items()]
+        return found or [_note(reasons.MISSING_CLIP, owner.name, bag.id_data.name)]
 
     def _add(self, misses: Misses) -> None:
+        """A later take has to be clearly worse, so that rounding does not choose the clip."""
         for row, miss in misses.items():
             if row not in self.misses or miss.distance > 1.001 * self.misses[row].distance:
                 self.misses[row] = miss
@@ -319,7 +323,7 @@ class _Comparison:
     def _is_error(self, row: int, miss: Miss) -> bool:
         return miss.distance >= ERROR_SHARE * self.gauge.sizes[row]
 
-    def _difference(self, row: int, miss: Miss, reason: Habit) -> Difference:
+    def _difference(self, row: int, miss: Miss, reason: Reason) -> Difference:
         pair, playback = self.gauge.pairs[row], self.playbacks_by_row(miss.take)[row]
         return Difference(
             object_name=pair.owner.name,
@@ -338,7 +342,7 @@ class _Comparison:
     def _compared(self) -> str:
         targets = {pair.target for pair in compress(self.gauge.pairs, self.gauge.is_measured)}
         bones = sum(isinstance(each, PoseBone) for each in targets)
-        clips = {each.name for its in self.programme.by_owner.values() for each in its}
+        clips = {each.name for each in self.programme.playbacks}
         counts = {"object": len(targets) - bones, "bone": bones, "clip": len(clips)}
         return ", ".join(counted(n, noun) for noun, n in counts.items() if n) or "nothing"
 
@@ -354,9 +358,7 @@ def _has_lost_arrangement(owner: Object, playbacks: list[Playback]) -> bool:
 
 
 def _plays_as_it_is(strip: NlaStrip) -> bool:
-    is_retimed = (strip.frame_start, strip.frame_end) != (
-        strip.action_frame_start,
-        strip.action_frame_end,
-    )
+    action_range = strip.action_frame_start, strip.action_frame_end
+    is_retimed = (strip.frame_start, strip.frame_end) != action_range
     is_mixed = strip.blend_type != "REPLACE" or strip.use_animated_influence
     return not (is_retimed or is_mixed or strip.use_reverse or strip.use_animated_time)

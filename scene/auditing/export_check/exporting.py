@@ -14,7 +14,7 @@ from ...unkeyed import keeping_unkeyed, keeping_values
 from ..staging import Stage, keeping_selection
 
 _REMEMBERED = "glTF2ExportSettings"  # The exporter keeps its settings in this property of a scene.
-# None of these changes where anything is. They keep the export quick, and in its own folder.
+# These settings move nothing. They keep the export quick, and in its own folder.
 _FORCED = {"export_format": "GLB", "export_image_format": "NONE", "export_use_gltfpack": False}
 
 
@@ -65,7 +65,7 @@ def _guard(stage: Stage) -> None:
 
 
 def _stand_in_for_invalid_meshes(stage: Stage) -> None:
-    """The exporter mends what it finds invalid in a mesh, such as weights above 1, for good."""
+    """The exporter permanently changes an invalid mesh, such as one with weights above 1."""
     users = defaultdict(list)
     for owner in bpy.data.objects:
         if isinstance(owner.data, Mesh) and not owner.data.library:

@@ -28,11 +28,15 @@ ERROR_SHARE = 0.01
 
 # A rigid mesh is measured at its outermost vertex in each of these directions.
 _DIRECTIONS = np.array([*product((-1, 1), repeat=3), *np.eye(3), *-np.eye(3)])
+# Anything else is measured at the ends of its axes. The origin pads them to the same number.
 _AXES = np.vstack([np.zeros((8, 3)), _DIRECTIONS[8:]])
 
 
 class Gauge:
-    """Its arrays have a row for each pair. Matrices are in the world, and in Blender's axes."""
+    """The pairs as arrays, with a row for each. Matrices are in world space and Blender's axes.
+
+    A row is measured at its sample points, unless `surfaces` has it compared vertex by vertex.
+    """
 
     def __init__(self, model: Model, pairs: list[Pair], up: Floats) -> None:
         self.model, self.pairs, self.up = model, pairs, up
@@ -42,15 +46,16 @@ class Gauge:
         self.is_measured = np.ones(len(pairs), bool)
         self._is_skinned = np.array([bool(model.nodes[node].skin) for node in self.nodes], bool)
         self.surfaces: dict[int, Surface] = {}
-        self.probes = np.zeros((len(pairs), len(_DIRECTIONS), 3))  # These are in its own space.
+        self.probes = np.zeros((len(pairs), len(_DIRECTIONS), 3))  # In local space.
         self.sizes = np.ones(len(pairs))  # The size of the model that each is a part of.
         self.tolerances = np.zeros(len(pairs))  # A shorter distance is no difference.
+        # A place is an index into `bpy.data.objects` or a rig's bones, which are read in bulk.
         places = {each: place for place, each in enumerate(bpy.data.objects)}
         self._places = np.array([places[pair.owner] for pair in pairs], int)
         self._bones: dict[Object, list[tuple[int, int]]] = defaultdict(list)
         self._instanced: dict[tuple[int, ...], list[int]] = defaultdict(list)
         self._offsets: dict[int, Floats] = {}
-        # The exporter turns the own axes of an object too, but not of a bone, camera or light.
+        # Y Up also turns an object's local axes, but not those of a bone, a camera or a light.
         self._own_axes = np.tile(np.eye(4), (len(pairs), 1, 1))
         bone_places = cache(lambda rig: {bone: place for place, bone in enumerate(bones_of(rig))})
         for row, pair in enumerate(pairs):
@@ -84,15 +89,15 @@ class Gauge:
         return self.up @ worlds[self.nodes] @ self._own_axes
 
     def distances(self, shown: Floats, exported: Floats) -> Floats:
-        """For each row, how far its worst probe is off. That means nothing for a surface."""
+        """For each row, the largest distance of its sample points."""
         return lengths(transformed(shown - exported, self.probes)).max(axis=1)
 
     def is_off(self, shown: Floats, exported: Floats) -> Bools:
-        """Which rows differ. A skinned mesh's own matrix means nothing, so it never does."""
+        """Which rows differ. Engines ignore a skinned mesh's matrix, so that never counts."""
         return (self.distances(shown, exported) > self.tolerances) & ~self._is_skinned
 
     def carriers(self, owners: Container[Object]) -> list[Object | None]:
-        """For each row, the nearest of the objects that is it, is above it or deforms it."""
+        """For each row, which of the objects moves it: itself, its rig or its nearest parent."""
         found: dict[Pair | None, Object | None] = {}
         for pair in self.pairs:
             found[pair] = pair.owner if pair.owner in owners else found.get(pair.parent)
@@ -106,25 +111,24 @@ class Gauge:
         return np.array([each is not None for each in self.carriers(owners)], bool)
 
     def calibrate(self, samples: list[Floats]) -> None:
-        """Sets the probes and the tolerances, from the scene's matrices on a few frames."""
-        has_shape = np.zeros(len(self.pairs), bool)
-        for row, pair in enumerate(self.pairs):
-            self.probes[row] = self._probes_of(pair)
-            has_shape[row] = self.model.nodes[pair.node].mesh or isinstance(pair.target, PoseBone)
+        """Sets the sample points and the tolerances, from the scene's matrices on a few frames."""
+        self.probes[:] = [self._probes_of(pair) for pair in self.pairs]
         points = np.nan_to_num(transformed(np.array(samples), self.probes), posinf=0, neginf=0)
         has_mesh = np.array([self.model.nodes[node].mesh is not None for node in self.nodes], bool)
-        best = next((each for each in (has_mesh, has_shape) if each.any()), ~has_shape)
-        whole = _diagonal(points[:, best]) or 1.0
+        has_shape = has_mesh | [pair.is_bone for pair in self.pairs]
+        # The model's size is that of its meshes, or else of its bones, or else of everything.
+        counted = next((each for each in (has_mesh, has_shape) if each.any()), ~has_shape)
+        whole = _diagonal(points[:, counted]) or 1.0
         self.sizes[:] = whole
         for rows in self._families():
-            # Beside a landscape, a character that is torn apart would be within any tolerance.
+            # A landscape must not make the tolerance so large that it hides a broken character.
             if own := _diagonal(points[:, [row for row in rows if has_shape[row]]]):
                 self.sizes[rows] = min(whole, 10 * own)
-        # An empty has no extent, and the axes that stand in for one must not dwarf the model.
+        # An empty is measured at its axes, which are cut to a quarter of the model's size.
         reach = np.linalg.norm(points - points[:, :, :1], axis=-1).max(axis=(0, 2))
         shrink = np.minimum(self.sizes / 4 / np.maximum(reach, 1e-30), 1)
         self.probes[~has_shape] *= shrink[~has_shape, None, None]
-        rounding = 4e-6 * np.abs(points).max(axis=(0, 2, 3))
+        rounding = 4e-6 * np.abs(points).max(axis=(0, 2, 3))  # Blender's matrices are float32.
         self.tolerances = np.maximum(SLIGHT * self.sizes, rounding)
 
     def _probes_of(self, pair: Pair) -> Floats:
@@ -134,18 +138,16 @@ class Gauge:
             return (_AXES * (0.125, 0.5, 0.125) + (0, 0.5, 0)) * target.bone.length
         if mesh is None:
             return _AXES * (target.empty_display_size or 1)
-        if (
-            isinstance(target.data, Mesh)
-            and len(target.data.vertices)
-            and armature_modifiers(target)
-        ):
-            points = positions_of(target.data)
+        data = target.data
+        if isinstance(data, Mesh) and len(data.vertices) and armature_modifiers(target):
+            points = positions_of(data)  # The file has a skin's vertices in another space.
         elif len(mesh.positions):
             points = transformed(self.up, mesh.positions)
         else:
             points = bound_box(target)
         extents = np.ptp(points, axis=0)
-        return points[(points / np.where(extents > 0, extents, 1) @ _DIRECTIONS.T).argmax(axis=0)]
+        in_unit_box = points / np.where(extents > 0, extents, 1)
+        return points[(in_unit_box @ _DIRECTIONS.T).argmax(axis=0)]
 
     def _families(self) -> list[list[int]]:
         """The rows, grouped by their topmost ancestor."""
@@ -158,7 +160,7 @@ class Gauge:
 
 
 def _diagonal(points: Floats) -> float:
-    """Of the box around points (frames, rows, probes, 3), on the frame where it is largest."""
+    """The longest diagonal, over the frames, of the box around points (frames, rows, n, 3)."""
     return float(np.linalg.norm(np.ptp(points, axis=(1, 2)), axis=1).max()) if points.size else 0.0
 
 

@@ -1,6 +1,7 @@
 """Plays the scene and the file side by side, and keeps each thing's worst frame.
 
-A take is played in each way that is sound, and for each thing the best fit counts.
+If a take differs, it is played again with other options, as a file does not say how the exporter
+played it. For each row the best fit counts.
 """
 
 from collections.abc import Generator, Iterator
@@ -17,9 +18,9 @@ from .gauge import Gauge
 from .takes import Programme, Take
 from .variations import Director, Variation
 
-MOST_FRAMES = 250  # A longer take is thinned to about this many, evenly.
-VERTEX_BUDGET = 500_000  # In one take, about this many vertex positions are compared,
-FEWEST_VERTEX_FRAMES = 8  # but never on fewer frames than this.
+_MOST_FRAMES = 250  # A longer take is thinned to about this many, evenly.
+_VERTEX_BUDGET = 500_000  # About this many vertex positions are compared in one take.
+_FEWEST_VERTEX_FRAMES = 8  # However many vertices there are, they get this many frames.
 _FRAMES_AT_ONCE = 16
 _MOST_GHOST_POINTS = 10_000
 
@@ -33,7 +34,7 @@ class Miss:
     take: Take
     variation: Variation
     misplacement: Misplacement
-    file_vertex: int = 0  # For a surface, these two are the vertex that is off the most.
+    file_vertex: int = 0  # For a mesh, these two are its worst vertex.
     scene_vertex: int = 0
     moves: bool = False  # Whether the scene moves the row's matrix during the take.
 
@@ -43,12 +44,12 @@ Measurement = Generator[float, None, Misses]  # It yields the progress after eac
 
 
 class Measurer:
-    """`spans` has the first and the last frame on which each row counts, or NaN for none."""
+    """Measures takes. `spans` always has each row's first and last frame, or NaN to skip it."""
 
     def __init__(self, gauge: Gauge, programme: Programme) -> None:
         self.gauge, self.programme = gauge, programme
         self.director = Director(gauge, programme)
-        self.lost_surfaces: set[int] = set()  # The number of their vertices has changed.
+        self.lost_surfaces: set[int] = set()  # These rows' vertex counts change over time.
         self.progress, self._stride = 0.0, 0.0
 
     def compare(self, take: Take, spans: Floats) -> Measurement:
@@ -61,12 +62,13 @@ class Measurer:
         for variation in _other_ways(take, misses, resets=resets):
             if not misses:
                 break
-            # Most ways change nothing, and the worst frames alone are enough to show that.
+            # Most options change nothing, and the worst frames alone are enough to show that.
             worst = np.unique([miss.frame for miss in misses.values()])
             trial = yield from self._sweep(take, variation, worst, spans)
             if any(_is_better(trial.get(row), miss) for row, miss in misses.items()):
                 again = yield from self._sweep(take, variation, frames, spans)
-                # A way that upsets other things is not the export's, so only a full fit counts.
+                # Options that put further rows out of place cannot be the exporter's. They may
+                # clear a row that they fit exactly, but may not lower any other distance.
                 if suspects.issuperset(again):
                     misses = _best_of(misses, again)
                 else:
@@ -75,15 +77,18 @@ class Measurer:
 
     def compare_rest(self, rows: Bools, ways: list[tuple[float, Variation]]) -> Measurement:
         """Compares the file with no clip playing. Each way has a frame to show the scene on."""
+        if not rows.any():
+            return {}
         spans, best = np.where(rows[:, None], (-np.inf, np.inf), np.nan), None
-        for frame, variation in ways if rows.any() else ():
+        for frame, variation in ways:
             found = yield from self._sweep(self.programme.rest, variation, np.array([frame]), spans)
-            if not (best := found if best is None else _best_of(best, found)):
+            best = found if best is None else _best_of(best, found)
+            if not best:
                 break
         return best or {}
 
     def frame_like_rest(self) -> list[float]:
-        """The frame whose pose the file has at rest, which was the current one at the export."""
+        """The frame most like the file's rest state, in case it was current during the export."""
         timeline = self.programme.timeline
         frames = _frames_in(np.reshape([each.span for each in timeline.own], (-1, 2)))
         rest = self.gauge.poser.worlds()[0]
@@ -101,7 +106,7 @@ class Measurer:
     ) -> Measurement:
         tally = _Tally(self.gauge, take, variation, self.lost_surfaces)
         vertices = sum(len(each.match.runs) for each in self.gauge.surfaces.values())
-        count = max(VERTEX_BUDGET // max(vertices, 1), FEWEST_VERTEX_FRAMES)
+        count = max(_VERTEX_BUDGET // max(vertices, 1), _FEWEST_VERTEX_FRAMES)
         with_vertices = set(np.linspace(0, len(frames) - 1, min(count, len(frames))).round())
         with Stage() as stage:
             self.director.set_up(stage, take, variation)
@@ -118,7 +123,7 @@ class Measurer:
 
 
 class _Tally:
-    """The worst frames so far, in one sweep through a take."""
+    """The worst frame of each row so far, while a take plays."""
 
     def __init__(self, gauge: Gauge, take: Take, variation: Variation, lost: set[int]) -> None:
         self.gauge, self.take, self.variation, self.lost = gauge, take, variation, lost
@@ -138,11 +143,10 @@ class _Tally:
         for row in worse:
             misplacement = Misplacement(shown[row].copy(), exported[row].copy())
             self._keep(row, distances[row], frame, misplacement)
-        # Where a bone is worse than before, the skin is worth a look on any frame.
-        for row in (
-            np.flatnonzero(rows & self.is_surface).tolist() if worse or with_vertices else ()
-        ):
-            self._look_at_surface(row, frame, shown[row].copy(), nodes)
+        # Vertices are also compared on each frame where a bone is worse than before.
+        if worse or with_vertices:
+            for row in np.flatnonzero(rows & self.is_surface).tolist():
+                self._look_at_surface(row, frame, shown[row].copy(), nodes)
 
     def _look_at_surface(self, row: int, frame: float, matrix: Floats, nodes: Floats) -> None:
         surface = self.gauge.surfaces[row]
@@ -167,6 +171,7 @@ class _Tally:
 
 
 def _other_ways(take: Take, misses: Misses, *, resets: bool) -> list[Variation]:
+    """The other options with which the exporter may have played the take."""
     worst = sorted(misses.values(), key=lambda miss: -miss.distance)
     frames = tuple(dict.fromkeys(miss.frame for miss in worst))[:3]
     ways = [
@@ -187,7 +192,7 @@ def _frames_in(spans: Floats) -> Floats:
     first, last = distinct.min(), distinct.max()
     if current_scene().rigidbody_world:  # A simulation has to be played frame by frame.
         return np.arange(first, last + 1)
-    each_gets = np.clip(4 * MOST_FRAMES // len(distinct), 2, MOST_FRAMES)
+    each_gets = np.clip(4 * _MOST_FRAMES // len(distinct), 2, _MOST_FRAMES)
     frames = [np.linspace(a, b, int(min(b - a + 1, each_gets))) for a, b in distinct]
     return np.unique(np.concatenate(frames).round())
 
@@ -197,6 +202,7 @@ def _is_better(new: Miss | None, old: Miss) -> bool:
 
 
 def _best_of(old: Misses, new: Misses) -> Misses:
+    """The rows that differ in both, each with its better fit."""
     return {
         row: new[row] if _is_better(new[row], miss) else miss
         for row, miss in old.items()

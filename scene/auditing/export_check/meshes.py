@@ -10,11 +10,11 @@ from ....core.checks import Floats
 from ....core.files.gltf.model import GltfMesh, GltfSkin
 from ...context import current_scene
 from ...matrices import current_frame, is_evaluated, set_frame
-from ..habits import Habit
 from ..skins import armature_modifiers
 from ..staging import Stage
-from . import causes
+from . import reasons
 from .gauge import Gauge
+from .reasons import Reason
 from .surfaces import (
     Surface,
     VertexMatch,
@@ -25,6 +25,8 @@ from .surfaces import (
 
 
 class MeshMatcher:
+    """A rigid mesh that matches the file needs only its matrix compared. Others need vertices."""
+
     def __init__(self, gauge: Gauge, stage: Stage, rests: dict[float, Floats]) -> None:
         """`rests` has the scene's matrices on each frame that the export may have been made on."""
         self.gauge, self.stage, self.rests = gauge, stage, rests
@@ -32,41 +34,42 @@ class MeshMatcher:
         self.rigid: set[tuple[Mesh, GltfMesh]] = set()  # Many objects can share a mesh.
         self.moving = _animated_by_modifiers(gauge, current_scene())
 
-    def prepare(self, row: int) -> Iterator[Habit]:
-        """Gives the gauge a surface if it needs one. Yields what cannot be compared."""
+    def prepare(self, row: int) -> Iterator[Reason]:
+        """Sets how the table measures the row. Yields the reason for each part that it cannot."""
         pair = self.gauge.pairs[row]
         node, owner = self.gauge.model.nodes[pair.node], pair.owner
         # An engine ignores the transform of a skinned mesh's own node.
         self.gauge.is_measured[row] = is_evaluated(owner) and not (node.skin or node.has_instances)
         if node.has_instances:
-            yield causes.GPU_INSTANCES
+            yield reasons.GPU_INSTANCES
         elif not is_evaluated(owner):
             # A mesh without faces, such as a bone's custom shape, leaves nothing to see in a file.
-            yield from [causes.DISABLED] if node.mesh or owner.type != "MESH" else []
+            if node.mesh or owner.type != "MESH":
+                yield reasons.DISABLED
         elif node.mesh and isinstance(owner.data, Mesh):
             yield from self._prepare_mesh(row, node.mesh, node.skin, owner.data)
 
     def _prepare_mesh(
         self, row: int, stored: GltfMesh, skin: GltfSkin | None, mesh: Mesh
-    ) -> Iterator[Habit]:
+    ) -> Iterator[Reason]:
         pair = self.gauge.pairs[row]
         owner = pair.owner
         if not len(stored.positions) or (skin and not len(skin.inverse_binds)):
-            yield causes.COMPRESSED
+            yield reasons.COMPRESSED
             return
         if mesh.shape_keys and len(mesh.shape_keys.key_blocks) > 1:
-            yield causes.SHAPE_KEYS
+            yield reasons.SHAPE_KEYS
         if any(each.show_render and not each.show_viewport for each in armature_modifiers(owner)):
-            yield causes.HIDDEN_ARMATURE
+            yield reasons.HIDDEN_ARMATURE
         is_deformed = bool(skin or armature_modifiers(owner) or owner in self.moving)
         if not is_deformed and (mesh, stored) in self.rigid:
             return
         match, is_plain = self._match(row, stored, mesh, self._spaces(row, skin))
         if match is None or match.found < 0.5:
-            yield causes.UNKNOWN_MESH
+            yield reasons.UNKNOWN_MESH
             return
-        if match.found == 1 > match.covered:
-            yield causes.MORE_VERTICES
+        if match.found == 1 and match.covered < 1:
+            yield reasons.MORE_VERTICES
         if not is_deformed and match.found == 1 and match.is_in_place:
             if is_plain and match.quality == 1:
                 self.rigid.add((mesh, stored))
@@ -84,7 +87,9 @@ class MeshMatcher:
         owner = self.gauge.pairs[row].owner
         best, is_plain = match_vertices(stored, mesh, spaces), True
         armatures = armature_modifiers(owner)
-        for frame in self.rests if len(owner.modifiers) > len(armatures) else ():
+        if not _has_other_modifiers(owner):
+            return best, is_plain
+        for frame in self.rests:
             if best and best.quality == 1:
                 break
             with Stage() as trial:
@@ -108,7 +113,7 @@ class MeshMatcher:
         if skin is None:
             # The second is for a transform that has been applied to the mesh since the export.
             return [up, inverses[0] @ self.exported[row] @ up, *from_world]
-        # Going by way of a bone holds even if the whole rig has been moved since the export.
+        # A bone's bind matrix gives the space even if the rig has been moved since the export.
         joint = self.gauge.row_at.get(int(skin.joints[0]))
         if joint is None:
             return [*from_world, up]
@@ -118,9 +123,8 @@ class MeshMatcher:
     def _set_modifiers(self, owner: Object, *, is_plain: bool, is_moving: bool) -> None:
         for modifier in owner.modifiers:
             if modifier.type == "ARMATURE":
-                self.stage.set(
-                    modifier, "show_viewport", modifier.show_viewport or modifier.show_render
-                )
+                is_on = modifier.show_viewport or modifier.show_render
+                self.stage.set(modifier, "show_viewport", is_on)
             elif is_plain and not is_moving:
                 self.stage.set(modifier, "show_viewport", value=False)
         if is_plain:
@@ -131,7 +135,9 @@ def _animated_by_modifiers(gauge: Gauge, scene: Scene) -> dict[Object, set[int]]
     """The meshes that a Hook, a Wave or the like animates, each with the vertex counts it has."""
     owners = {pair.owner for pair in gauge.pairs if gauge.model.nodes[pair.node].mesh}
     meshes = [each for each in owners if each.type == "MESH" and is_evaluated(each)]
-    meshes = [each for each in meshes if len(each.modifiers) > len(armature_modifiers(each))]
+    meshes = [each for each in meshes if _has_other_modifiers(each)]
+    if not meshes:
+        return {}
     shapes: dict[Object, Floats] = {}
     found: dict[Object, set[int]] = defaultdict(set)
     with Stage() as stage:
@@ -141,9 +147,7 @@ def _animated_by_modifiers(gauge: Gauge, scene: Scene) -> dict[Object, set[int]]
                 stage.set(modifier, "show_viewport", value=False)
         # A simulation does not run unless its frames are played in turn, as the first three are.
         first, last = scene.frame_start, scene.frame_end
-        for frame in (
-            (first, first + 1, first + 2, *np.linspace(first, last, 5)[1:]) if meshes else ()
-        ):
+        for frame in (first, first + 1, first + 2, *np.linspace(first, last, 5)[1:]):
             set_frame(min(round(frame), last))
             for owner in meshes:
                 points = positions_of(evaluated_mesh(owner))
@@ -151,6 +155,10 @@ def _animated_by_modifiers(gauge: Gauge, scene: Scene) -> dict[Object, set[int]]
                 if before.shape != points.shape or not np.allclose(before, points, 1e-4, 1e-4):
                     found[owner] |= {len(before), len(points)}
     return dict(found)
+
+
+def _has_other_modifiers(owner: Object) -> bool:
+    return any(each.type != "ARMATURE" for each in owner.modifiers)
 
 
 def _show_first_shape_key(stage: Stage, owner: Object) -> None:

@@ -25,6 +25,10 @@ class Pair:
     def owner(self) -> Object:
         return owner_of(self.target)
 
+    @property
+    def is_bone(self) -> bool:
+        return self.target != self.owner
+
 
 def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair], list[int]]:
     """The pairs, each after its parent, and the nodes that should have one and do not."""
@@ -46,7 +50,8 @@ def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair]
     for pair in pairs:
         if pair.parent in doubled:
             pair.parent = pair.parent.parent
-    return [each for each in pairs if each not in doubled], strangers + [p.node for p in doubled]
+    strangers += [pair.node for pair in doubled]
+    return [pair for pair in pairs if pair not in doubled], strangers
 
 
 class _Finder:
@@ -56,7 +61,8 @@ class _Finder:
         self.objects_in = cache(lambda group: {each.name: each for each in group.all_objects})
         self.collections = {each.name: each for each in (*bpy.data.collections, scene.collection)}
         names = {model.nodes[each].name for each in roots} - set(self.objects_in(scene.collection))
-        self.has_collections = not names.isdisjoint(self.collections)  # This is an export option.
+        # With Full Collection Hierarchy, the exporter writes a node for each collection.
+        self.has_collections = not names.isdisjoint(self.collections)
         self.collection_nodes: set[int] = set()
 
     def is_added_by_exporter(self, index: int, above: Pair | None) -> bool:
@@ -71,7 +77,7 @@ class _Finder:
         return (is_extra or node.name in self.collections) and self.pair(index, above) is None
 
     def _looks_like_collection(self, index: int) -> bool:
-        """An object often has the name of the collection that it is in, or that it instances."""
+        """The name is not enough, as an object is often named after a collection."""
         nodes, parent = self.model.nodes, self.model.parents[index]
         collection = self.collections.get(nodes[index].name)
         if collection is None or index in self.skin_of:
@@ -93,6 +99,7 @@ class _Finder:
         return Pair(index, target, instancers, above) if target else None
 
     def _object(self, name: str, above: Pair | None) -> tuple[Object | None, tuple[Object, ...]]:
+        """The object of that name below the pair, and the collection instances that show it."""
         instancers = above.instancers if above else ()
         collection = instanced_by(above.target) if above else None
         if above and collection and (found := self.objects_in(collection).get(name)):
@@ -100,4 +107,4 @@ class _Finder:
         group = instanced_by(instancers[-1]) if instancers else self.scene.collection
         found = self.objects_in(group).get(name)
         is_copy = found and found.parent and found.parent.instance_type in {"VERTS", "FACES"}
-        return None if is_copy else found, instancers
+        return (None if is_copy else found), instancers

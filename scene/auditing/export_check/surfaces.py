@@ -21,9 +21,7 @@ class VertexMatch(NamedTuple):
     """For each distinct vertex of the file, the scene's vertices at its place or the nearest."""
 
     mesh: GltfMesh
-    candidates: (
-        Ints  # These are indices of the scene's vertices, in one run for each of the file's.
-    )
+    candidates: Ints  # Indices of the scene's vertices, in one run for each of the file's.
     runs: Ints  # The length of each run.
     vertex_count: int  # The number of vertices that the scene's mesh has.
     found: float  # The share of the file's vertices that have one at their very place.
@@ -63,6 +61,7 @@ class Surface:
         distances = lengths(gaps)
         if len(candidates) == len(runs):
             return candidates, distances
+        # Each run is sorted by distance, and its first is taken.
         order = np.lexsort((distances, np.repeat(np.arange(len(runs)), runs)))
         best = order[np.cumsum(runs) - runs]
         return candidates[best], distances[best]
@@ -105,7 +104,8 @@ def match_vertices(stored: GltfMesh, mesh: Mesh, spaces: list[Floats]) -> Vertex
     best = int(np.argmax(scores))
     placed, reach = trials[best]
     near = [[hit[1] for hit in tree.find_range(each, reach)] for each in placed.tolist()]
-    in_faces, is_hit = read_all(mesh.loops, "vertex_index", np.int32), np.zeros(len(points), bool)
+    in_faces = read_all(mesh.loops, "vertex_index", np.int32)
+    is_hit = np.zeros(len(points), bool)
     is_hit[[index for run in near for index in run]] = True
     runs = [run[:_MOST_AT_ONE_PLACE] or [tree.find(each)[1]] for run, each in zip(near, placed)]
     return VertexMatch(
@@ -129,6 +129,7 @@ def _rest_positions(mesh: Mesh) -> Floats:
 def _without_twins(mesh: GltfMesh) -> GltfMesh:
     """A file repeats a vertex for each of its normals and texture coordinates."""
     rows = np.hstack([mesh.positions, mesh.joints, mesh.weights]).astype(np.float32)
+    # Each row is viewed as one string of bytes, which is far quicker than `axis=0`.
     _, firsts = np.unique(rows.view(f"V{4 * rows.shape[1]}").ravel(), return_index=True)
     return GltfMesh(mesh.positions[firsts], mesh.joints[firsts], mesh.weights[firsts])
 
@@ -144,7 +145,8 @@ def _trials(stored: Floats, points: Floats, spaces: list[Floats]) -> list[tuple[
         largest = np.abs(space[:3, :3]).max() * np.abs(stored).max() + np.abs(placed).max()
         if largest < 1e30:
             trials.append((placed, 4e-6 * largest + 1e-5 * float(np.ptp(points, axis=0).max())))
-    for placed, reach in trials[:1]:
+    if trials:
+        placed, reach = trials[0]
         shift = points.min(axis=0) + points.max(axis=0) - placed.min(axis=0) - placed.max(axis=0)
         trials.append((placed + shift / 2, reach))
     return trials

@@ -35,8 +35,13 @@ class Playback:
     owner: Object
     tracks: list[Track]
     source: ClipSource
-    rate: float
+    rate: float  # Frames a second.
     offset: int  # The frame that lies at time zero.
+
+    @property
+    def is_whole_scene(self) -> bool:
+        """Whether it was baked from the scene as that plays, and not from one action or track."""
+        return self.source.played is None
 
     @property
     def is_active(self) -> bool:
@@ -59,6 +64,7 @@ class Playback:
         return any(curve.modifiers or curve.extrapolation != "CONSTANT" for curve in played.fcurves)
 
     def times(self, frames: Floats, *, loops: bool = False) -> Floats:
+        """The file's times, in seconds, for these frames of the scene."""
         first, last = self.span
         if loops and self.runs_on and last > first:
             # Like Blender's Cycles modifier, this shows the last key at the end of each later lap.
@@ -74,8 +80,8 @@ class Take:
 
     name: str = ""
     plays_as_scene: bool = True  # False if its clips have to be assigned first.
-    own: list[Playback] = field(default_factory=list)  # The take is there to compare these.
-    others: list[Playback] = field(default_factory=list)  # These play on meanwhile.
+    own: list[Playback] = field(default_factory=list)  # These are the clips to compare.
+    others: list[Playback] = field(default_factory=list)  # The other objects' active clips.
 
     @property
     def playing(self) -> list[Playback]:
@@ -89,14 +95,17 @@ class Take:
 
 class Programme(NamedTuple):
     rest: Take  # No clip plays in this one.
-    timeline: Take
-    spare: list[Take]
+    timeline: Take  # The scene plays as it is, beside the clips of its active actions.
+    spare: list[Take]  # Each other clip has a take of its own.
     by_owner: dict[Object, list[Playback]]
     unknown: dict[str, list[int]]  # The clips that cannot be compared, each with its nodes.
 
+    @property
+    def playbacks(self) -> list[Playback]:
+        return [each for of_owner in self.by_owner.values() for each in of_owner]
+
 
 def plan_takes(model: Model, pairs: list[Pair], scene: Scene) -> Programme:
-    """The active clips share one take, as they play together. Every other clip has its own."""
     owners = {pair.node: pair.owner for pair in pairs}
     timeline = Take()
     unknown: dict[str, list[int]] = defaultdict(list)
@@ -153,20 +162,29 @@ def _playbacks(
         else:
             lost += [node for track in its_tracks for node in track.nodes.tolist()]
     offset = _slide(sources, start, round(times.max() * rate))
-    return [Playback(clip.name, o, tracks[o], s, rate, offset) for o, s in sources.items()], lost
+    playbacks = [
+        Playback(clip.name, owner, tracks[owner], source, rate, offset)
+        for owner, source in sources.items()
+    ]
+    return playbacks, lost
 
 
 def _slide(sources: dict[Object, ClipSource], start: int, end: int) -> int:
     """By how many frames the exporter has moved a clip, whose parts all slide together."""
     first = min((each.first for each in sources.values()), default=0)
     last = max((each.last for each in sources.values()), default=0)
-    # Strips on tracks of one name slide together too, so only the earliest starts at zero.
+    # A clip that the exporter has slid starts at zero. The exception is NLA tracks of one name,
+    # which it slides all by the same amount, so that only the earliest of them starts there.
     are_strips = all(each.played != bag_of(owner.animation_data) for owner, each in sources.items())
-    return first - start if start == 0 or (are_strips and last - first == end - start) else 0
+    has_same_length = last - first == end - start
+    return first - start if start == 0 or (are_strips and has_same_length) else 0
 
 
 def _misfit(source: ClipSource, first: float, last: float, clip_start: int) -> int:
-    """By how many frames the source's range misses that of the keys."""
+    """By how many frames the source's range differs from that of the file's keys.
+
+    A clip that starts at zero may have been slid there, so only its length counts.
+    """
     in_length = abs(source.last - source.first - round(last - first))
     return in_length + (abs(source.first - round(first)) if clip_start else 0)
 
@@ -178,17 +196,16 @@ def _tracks_by_owner(clip: GltfClip, owners: dict[int, Object]) -> dict[Object, 
         for column, node in enumerate(track.nodes.tolist()):
             if node in owners:
                 columns[owners[node]].append(column)
-        for owner, its in columns.items():
-            tracks[owner].append(
-                track._replace(nodes=track.nodes[its], values=track.values[:, its])
-            )
+        for owner, its_columns in columns.items():
+            nodes, values = track.nodes[its_columns], track.values[:, its_columns]
+            tracks[owner].append(track._replace(nodes=nodes, values=values))
     return tracks
 
 
 def _frame_rate(scene: Scene, times: Floats) -> float:
     """Blender's exporter multiplies by the rate's base where it should divide.
 
-    At 29.97 or 23.98 frames a second that makes a clip 0.2% short, which is let pass.
+    At 29.97 or 23.98 frames a second that makes a clip 0.2% short, which is accepted.
     """
     fps, base = scene.render.fps, scene.render.fps_base
     rates = [fps / base, fps * base] if abs(base - 1) < 0.01 else [fps / base]

@@ -1,4 +1,4 @@
-"""Sets the scene up to play a take, in each of the ways that are sound.
+"""Sets the scene up to play a take, in each of the ways in which the exporter may have.
 
 A channel that a clip does not key has no one right value. Blender leaves it as it was, which
 depends on what played before, and the exporter resets some and not others.
@@ -32,20 +32,23 @@ class Variation(NamedTuple):
 
 
 class Director:
+    """Applies options to the scene. For each take, `still` has the rigs that nothing poses."""
+
     def __init__(self, gauge: Gauge, programme: Programme) -> None:
         self.gauge, self.programme = gauge, programme
         self.rigs = list({pair.owner: None for pair in gauge.pairs if pair.owner.pose})
         self.still: dict[Take, list[Object]] = {programme.rest: self.rigs}
 
     def set_up(self, stage: Stage, take: Take, variation: Variation) -> None:
-        switched = [each for each in take.own if not take.plays_as_scene]
+        switched = [] if take.plays_as_scene else take.own
         for playback in switched:
             if playback.source.played is not None:
                 stage.play_alone(playback.owner, playback.source.played)
-        for owner in self.programme.by_owner if variation.resets_bones else ():
-            stage.reset_bones(owner)
+        if variation.resets_bones:
+            for owner in self.programme.by_owner:
+                stage.reset_bones(owner)
         if variation.is_bare:
-            # No clip of the file shows a layered action as it is meant, so that has to differ.
+            # A layered action keeps its NLA, as the file's clip is wrong without the layers.
             layered = {each.owner for each in take.own if is_layered(each.owner)}
             self._switch_nla_off(stage, {each.owner for each in switched} | layered)
             for rig in self.still[take]:
@@ -54,26 +57,21 @@ class Director:
             self._follow_file(stage, take, frame)
 
     def _switch_nla_off(self, stage: Stage, spared: set[Object]) -> None:
-        """Where the file has an object's actions one by one, it lacks their mix by design."""
+        """The exporter writes each action alone, so it is compared without the NLA's mix."""
         for owner, playbacks in self.programme.by_owner.items():
-            has_own_clips = all(each.source.played is not None for each in playbacks)
+            has_own_clips = not any(each.is_whole_scene for each in playbacks)
             if owner.animation_data and has_own_clips and owner not in spared:
                 stage.set(owner.animation_data, "use_nla", value=False)
 
     def find_still_rigs(self, take: Take, frames: Floats) -> None:
-        """These have no clip playing in the file, and a pose that the scene does not change."""
+        """Finds the rigs that have no clip in the take, and whose pose never changes in it."""
         still = set(self.rigs).difference(each.owner for each in take.playing)
         watched = {rig for rig in still if _could_move(rig)}
         self.still[take] = []
-        with Stage() as stage:
-            if watched:
+        if watched:
+            with Stage() as stage:
                 self.set_up(stage, take, Variation(is_bare=True))
-            poses: dict[Object, Floats] = {}
-            for frame in frames if watched else ():
-                set_frame(frame)
-                for rig in watched & still:
-                    if not np.allclose(pose := pose_of(rig), poses.setdefault(rig, pose), 0, 1e-5):
-                        still.remove(rig)
+                still -= _rigs_that_move(watched, frames)
         # Rigs can share an armature, and with it the switch for the rest position.
         posed = {rig.data for rig in self.rigs if rig not in still}
         self.still[take] = [rig for rig in still if rig.data not in posed]
@@ -90,17 +88,17 @@ class Director:
         is_off = gauge.is_off(shown, exported)
         for row, pair in enumerate(gauge.pairs):
             target, slots = pair.target, loose.get(pair.owner, set())
-            is_first_off = is_off[row] and not (
-                pair.parent and is_off[gauge.row_at[pair.parent.node]]
-            )
-            if not is_first_off or target.constraints or slots.isdisjoint(_slots_of(target)):
+            is_parent_off = pair.parent and is_off[gauge.row_at[pair.parent.node]]
+            if not is_off[row] or is_parent_off:
+                continue
+            if target.constraints or slots.isdisjoint(_slots_of(target)):
                 continue
             before = _values(target)
             update()  # Blender needs the parent's matrix to be current.
             _move(target, np.linalg.pinv(np.nan_to_num(shown[row])) @ exported[row])
             _put_back(target, before, spared=slots)
             moved = gauge.shown()
-            if gauge.is_off(moved, exported)[row]:  # This must not disguise some other fault.
+            if gauge.is_off(moved, exported)[row]:  # The leftovers are not the cause, then.
                 _put_back(target, before, spared=set())
             else:
                 shown, is_off = moved, gauge.is_off(moved, exported)
@@ -117,6 +115,18 @@ class Director:
             slots.update(slot for bone in bones_of(owner) for slot in _slots_of(bone))
         playing = bag_of(owner.animation_data)
         return slots - _keyed([playing] if playing else [])
+
+
+def _rigs_that_move(rigs: set[Object], frames: Floats) -> set[Object]:
+    first_poses: dict[Object, Floats] = {}
+    moving: set[Object] = set()
+    for frame in frames:
+        set_frame(frame)
+        for rig in rigs - moving:
+            pose = pose_of(rig)
+            if not np.allclose(pose, first_poses.setdefault(rig, pose), rtol=0, atol=1e-5):
+                moving.add(rig)
+    return moving
 
 
 def _could_move(rig: Object) -> bool:

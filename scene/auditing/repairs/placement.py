@@ -45,7 +45,7 @@ class PlacementRepair(Repair):
                 doubtful.append((target, text, undo))
             else:
                 report.done.append(text)
-                replay.pass_over(target)
+                replay.stop_watching(target)
         if not doubtful or (moved := replay.first_moved()) is None:
             report.done += [text for _, text, _ in doubtful]
             return
@@ -68,8 +68,8 @@ class _Replay:
         self._hierarchy = self._before[0].hierarchy
         self._watched = self._hierarchy.is_needed.copy()
 
-    def pass_over(self, target: Target) -> None:
-        """Stops watching a target whose matrix has changed while its vertices have stayed."""
+    def stop_watching(self, target: Target) -> None:
+        """This is for a target whose matrix has changed while its vertices have stayed."""
         self._watched[self._hierarchy.row_of(target)] = False
 
     def first_moved(self) -> Target | None:

@@ -44,7 +44,8 @@ class UnusedKeysRepair(Repair):
             names = listed([f'"{name}"' for name in sorted(converted.clips)])
             report.done.append(f"Converted the unused keys of {names}, which now play")
         for result in results:
-            (report.skipped if result is converted else report.done).extend(result.warnings)
+            lines = report.skipped if result is converted else report.done
+            lines.extend(result.warnings)
             report.skipped += [f"Skipped {each}" for each in result.skipped]
 
     def _has_dead_clip(self, target: Target) -> bool:

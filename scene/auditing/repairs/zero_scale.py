@@ -91,7 +91,7 @@ def _lift_curves(curves: Curves, unkeyed: Floats, thickness: float) -> Floats:
     """Raises the curves off zero. Returns what to add to the axes that have no curve."""
     keys = key_times(curves.values())
     frames = np.union1d(keys, np.arange(np.floor(keys[0]), keys[-1]))
-    # All are read first, as an axis that has been lifted would pass for the size.
+    # All values are read first, as `_lifts` would take a raised axis for the smallest real scale.
     at_keys = {i: evaluate(curves, unkeyed, read_points(each)[:, 0]) for i, each in curves.items()}
     before = evaluate(curves, unkeyed, frames)
     for index, curve in curves.items():
