@@ -25,13 +25,13 @@ from ..steps import finished
 from ..targets import bone_name_of, owner_of
 from ..unkeyed import keeping_unkeyed
 from .checks import CHECKS
-from .checks.base import Audited, Check
+from .checks.base import AuditScope, Check
 from .findings import Finding, worst_first
 from .hierarchy import Hierarchy
 from .kinds import Fault
 from .snapshots import AuditTake, Recorder, Snapshot
-from .staging import keeping_selection
-from .takes import clip_takes, staged
+from .takes import clip_takes, playing
+from .temporary import keeping_selection
 
 _LAST_FRAME = 1_048_574  # Blender cannot go to a later frame.
 _KINDS = get_args(Kind)
@@ -89,19 +89,19 @@ def audit_steps(
     check_choice(mirror, MIRRORS, "mirror")
     numbers = None if frames is None else _frame_numbers(frames)
     update()
-    audited = Audited(Hierarchy(objects), numbers, clips)
+    scope = AuditScope(Hierarchy(objects), numbers, clips)
     takes = [AuditTake(numbers or [None])]
     if clips and bpy.data.actions:
-        takes += clip_takes(audited, numbers or [])
-    recorder, first = Recorder(audited.hierarchy), None
+        takes += clip_takes(scope, numbers or [])
+    recorder, first = Recorder(scope.hierarchy), None
     done, total = 0, sum(len(take.frames) for take in takes)
     with ExitStack() as guards:
         if numbers or len(takes) > 1:
             guards.enter_context(keeping_selection())
             guards.enter_context(keeping_unkeyed())
-        checks = [check(audited) for check in CHECKS]
+        checks = [check(scope) for check in CHECKS]
         for take in takes:
-            with staged(take):
+            with playing(take):
                 for number in take.frames:
                     if number is not None:
                         set_frame(number)
@@ -110,9 +110,9 @@ def audit_steps(
                         check.look(snapshot)
                     first, done = first or snapshot, done + 1
                     yield done / total
-    faults = _faults_by_row(checks, audited.hierarchy)
+    faults = _faults_by_row(checks, scope.hierarchy)
     differences = _differences(faults, first or snapshot, mirror)
-    findings = [_finding(*pair, audited) for pair in zip(faults.values(), differences)]
+    findings = [_finding(*pair, scope) for pair in zip(faults.values(), differences)]
     return sorted(findings, key=worst_first)
 
 
@@ -156,11 +156,11 @@ def _faults_by_row(checks: list[Check], hierarchy: Hierarchy) -> dict[int, list[
     return {row: sorted(by_row[row], key=lambda fault: fault.rank) for row in sorted(by_row)}
 
 
-def _finding(faults: list[Fault], difference: float, audited: Audited) -> Finding:
+def _finding(faults: list[Fault], difference: float, scope: AuditScope) -> Finding:
     worst, kinds = faults[0], {fault.kind for fault in faults}
     owner = owner_of(worst.target)
     for fault in faults:
-        fault.instancer = audited.hierarchy.instancer_of(owner)
+        fault.instancer = scope.hierarchy.instancer_of(owner)
     return Finding(
         object_name=owner.name,
         bone_name=bone_name_of(worst.target),
@@ -171,7 +171,7 @@ def _finding(faults: list[Fault], difference: float, audited: Audited) -> Findin
         difference=difference,
         clip=worst.clip,
         _owner=owner,
-        _file=audited.file,
+        _file=scope.file,
         _faults=faults,
     )
 

@@ -67,7 +67,7 @@ class Fault:
         return SEVERITIES.index(self.severity), -self.distance, -self.excess
 
 
-def in_owner(target: Target, flaw: Flaw) -> Cause:
+def blaming_owner(target: Target, flaw: Flaw) -> Cause:
     """Blames the target's object, so that a rig's bones share one row and one repair."""
     return Cause(owner_of(target), flaw)
 

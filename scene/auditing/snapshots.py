@@ -28,7 +28,7 @@ class AuditTake(NamedTuple):
 
     frames: Sequence[float | None]  # None stands for the scene as it is, with unkeyed poses.
     clips: Mapping[Object, Bag] = {}  # It is empty for the scene's own frames.
-    is_staged: bool = False  # Whether the clips take the place of what their objects play.
+    replaces_actions: bool = False  # Whether the clips take the place of what their objects play.
 
 
 class Snapshot(Tracer):
@@ -82,7 +82,7 @@ class Snapshot(Tracer):
         return clips[next(owners, next(iter(clips)))].id_data.name
 
     def scale(self, target: Target) -> Floats:
-        if not self.take.is_staged or (bag := self.take.clips.get(owner_of(target))) is None:
+        if not self.take.replaces_actions or (bag := self.take.clips.get(owner_of(target))) is None:
             return super().scale(target)
         unkeyed = np.ones(3) if isinstance(target, PoseBone) else np.array(target.scale[:])
         curves = curves_at(bag, data_path(target, "scale"))

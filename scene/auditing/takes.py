@@ -9,19 +9,19 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ..clips.actions import Bag, bag_of
-from .checks.base import Audited
+from .checks.base import AuditScope
 from .snapshots import AuditTake
-from .staging import Stage
+from .temporary import TemporaryChanges
 
 _MOST_FRAMES = 5000  # A longer clip is thinned to about this many, so a stray key cannot hang it.
 
 
-def clip_takes(audited: Audited, seen: list[float]) -> list[AuditTake]:
+def clip_takes(scope: AuditScope, seen: list[float]) -> list[AuditTake]:
     """The active actions together, on the frames not yet `seen`, and then each other clip."""
     active: dict[Object, Bag] = {}
     others: dict[tuple[Action, int], dict[Object, Bag]] = defaultdict(dict)
-    for owner in audited.objects:
-        data, bags = owner.animation_data, audited.file.clips.all_of(owner)
+    for owner in scope.objects:
+        data, bags = owner.animation_data, scope.file.clips.all_of(owner)
         if data and data.use_tweak_mode:
             continue  # Blender allows no other action meanwhile. `TweakMode` reports that.
         actions = [bag.id_data for bag in bags]
@@ -35,18 +35,18 @@ def clip_takes(audited: Audited, seen: list[float]) -> list[AuditTake]:
     unseen = sorted({frame for ends in ranges for frame in _frames(*ends)} - set(seen))
     takes = [AuditTake(unseen, active)] if unseen else []
     for (action, _), clips in others.items():
-        takes.append(AuditTake(_frames(*action.frame_range[:]), clips, is_staged=True))
+        takes.append(AuditTake(_frames(*action.frame_range[:]), clips, replaces_actions=True))
     return takes
 
 
 @contextmanager
-def staged(take: AuditTake) -> Iterator[None]:
+def playing(take: AuditTake) -> Iterator[None]:
     """Assigns the take's clips. Like an exporter, it resets the bones that they do not key."""
-    with Stage() as stage:
-        if take.is_staged:
+    with TemporaryChanges() as changes:
+        if take.replaces_actions:
             for owner, bag in take.clips.items():
-                stage.reset_bones(owner)
-                stage.play_alone(owner, bag)
+                changes.reset_bones(owner)
+                changes.play_alone(owner, bag)
         yield
 
 

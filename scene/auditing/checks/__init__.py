@@ -2,10 +2,10 @@
 
 from .base import Check
 from .fbx_parents import FbxParents
-from .flips import LongWays
+from .flips import LongWayRound
 from .gimbal_lock import GimbalLock
 from .pop_ins import PopIns
-from .quaternion_lengths import OffUnit
+from .quaternion_lengths import NonUnitQuaternions
 from .transforms import Transforms
 from .tweak_mode import TweakMode
 from .unused_keys import UnusedKeys
@@ -16,8 +16,8 @@ CHECKS: tuple[type[Check], ...] = (
     PopIns,
     FbxParents,
     UnusedKeys,
-    LongWays,
+    LongWayRound,
     GimbalLock,
-    OffUnit,
+    NonUnitQuaternions,
     TweakMode,
 )

@@ -22,11 +22,11 @@ from ...targets import Target, owner_of
 from ..file_index import FileIndex
 from ..forecast import shift_of
 from ..hierarchy import Hierarchy
-from ..kinds import Fault, in_owner
+from ..kinds import Fault, blaming_owner
 from ..snapshots import AuditTake, Snapshot
 
 
-class Audited:
+class AuditScope:
     """What one audit covers."""
 
     def __init__(self, hierarchy: Hierarchy, frames: list[float] | None, with_clips: bool) -> None:
@@ -57,8 +57,8 @@ class Check(ABC):
     If the audit plays frames, `__init__` may change the frame too, as it is put back at the end.
     """
 
-    def __init__(self, audited: Audited) -> None:
-        self.audited, self.hierarchy = audited, audited.hierarchy
+    def __init__(self, scope: AuditScope) -> None:
+        self.scope, self.hierarchy = scope, scope.hierarchy
 
     def look(self, snapshot: Snapshot) -> None:  # noqa: B027
         """Called on each frame, while the scene is on it. A check of keys has no use for this."""
@@ -71,7 +71,10 @@ class Check(ABC):
 def fault_on_frame(snapshot: Snapshot, target: Target, kind: Kind, severity: Severity) -> Fault:
     """A fault in a matrix, whose cause is left to be traced."""
     fault = Fault(target, kind, severity, snapshot.number, snapshot)
-    fault.clip, fault.has_scene_frame = snapshot.clip_moving(target), not snapshot.take.is_staged
+    fault.clip, fault.has_scene_frame = (
+        snapshot.clip_moving(target),
+        not snapshot.take.replaces_actions,
+    )
     return fault
 
 
@@ -79,7 +82,7 @@ def fault_in_keys(
     clip: Clip, kind: Kind, severity: Severity, flaw: Flaw, frame: float, text: str
 ) -> Fault:
     """A fault on one of the clip's own frames."""
-    cause = in_owner(clip.target, flaw)
+    cause = blaming_owner(clip.target, flaw)
     return in_clip(Fault(clip.target, kind, severity, float(frame), cause, text), clip)
 
 
@@ -103,7 +106,7 @@ def export_fault(
     return fault
 
 
-def least_to_beat(score: float, take: AuditTake, next_take: AuditTake) -> float:
+def score_to_beat(score: float, take: AuditTake, next_take: AuditTake) -> float:
     """The score that a later frame needs to count as worse.
 
     Rounding must not pick a later frame, nor blame a clip for a fault that is there without it.
@@ -116,8 +119,8 @@ class HabitCheck(Check):
 
     is_fbx_only = False
 
-    def __init__(self, audited: Audited) -> None:
-        super().__init__(audited)
+    def __init__(self, scope: AuditScope) -> None:
+        super().__init__(scope)
         self._worst: dict[Object, tuple[float, AuditTake, Fault]] = {}
 
     def compare(
@@ -129,7 +132,7 @@ class HabitCheck(Check):
         """
         distance, is_slight = shift_of(child, stored)
         so_far = self._worst.get(child)
-        if distance > (least_to_beat(so_far[0], so_far[1], snapshot.take) if so_far else 0):
+        if distance > (score_to_beat(so_far[0], so_far[1], snapshot.take) if so_far else 0):
             severity: Severity = "NOTE" if is_slight else "WARNING"
             fault = export_fault(snapshot, child, severity, distance, as_array(stored))
             fault.origin, fault.text, fault.advice = cause, cause.detail, advice

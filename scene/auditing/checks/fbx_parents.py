@@ -14,7 +14,7 @@ from ..forecast import after_split
 from ..hierarchy import Hierarchy, read_all
 from ..skins import is_skinned
 from ..snapshots import Snapshot
-from .base import Audited, HabitCheck
+from .base import AuditScope, HabitCheck
 
 _Y_UP = Matrix.Rotation(-math.pi / 2, 4, "X")
 # The exporter turns these to FBX's axes, and does not turn their children back.
@@ -64,8 +64,8 @@ _PLAIN_TYPES = ("EMPTY", "MESH", "ARMATURE", "CURVE", "SURFACE", "FONT", "META")
 class FbxParents(HabitCheck):
     is_fbx_only = True
 
-    def __init__(self, audited: Audited) -> None:
-        super().__init__(audited)
+    def __init__(self, scope: AuditScope) -> None:
+        super().__init__(scope)
         self._links = _bad_links(self.hierarchy)
 
     def look(self, snapshot: Snapshot) -> None:

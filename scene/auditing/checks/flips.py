@@ -10,22 +10,22 @@ from ...animation.flips import Flips, find_flips, find_wraps
 from ...clips.ownership import Clip
 from ...faults import Cause, Flaw
 from ...targets import owner_of
-from ..kinds import Fault, in_owner
+from ..kinds import Fault, blaming_owner
 from .base import Check, fault_in_keys
 
 
-class LongWays(Check):
+class LongWayRound(Check):
     def faults(self) -> Iterator[Fault]:
-        for clip in self.audited.clips:
+        for clip in self.scope.clips:
             target, bags = clip.target, [clip.bag]
             is_played = target.rotation_mode == "QUATERNION" or "rotation_mode" in clip.curves
             of_quaternions = find_flips(target, bags) if is_played else ()
             for flips in (*of_quaternions, *find_wraps(target, bags)):
                 yield from _accidents(clip, flips)
                 yield from _wide_swings(clip, flips)
-        for target in dict.fromkeys(clip.target for clip in self.audited.clips):
+        for target in dict.fromkeys(clip.target for clip in self.scope.clips):
             if (data := owner_of(target).animation_data) and data.nla_tracks:
-                yield from map(_fade_fault, find_clip_flips(target, self.audited.file.readers))
+                yield from map(_fade_fault, find_clip_flips(target, self.scope.file.readers))
 
 
 def _accidents(clip: Clip, flips: Flips) -> Iterator[Fault]:
@@ -59,7 +59,9 @@ def _wide_swings(clip: Clip, flips: Flips) -> Iterator[Fault]:
 def _fade_fault(flip: ClipFlip) -> Fault:
     target = flip.channel.target
     text = f"it turns {_both_ways(flip.angle, f'as the NLA fades {flip.fade}')}"
-    fault = Fault(target, "SIGN_FLIP", "ERROR", flip.frame, in_owner(target, Flaw.CLIP_SIGNS), text)
+    fault = Fault(
+        target, "SIGN_FLIP", "ERROR", flip.frame, blaming_owner(target, Flaw.CLIP_SIGNS), text
+    )
     fault.title, fault.excess = "Flip between clips", flip.angle
     if not flip.is_accident:
         fault.severity, fault.title = "WARNING", f"Swings {math.degrees(flip.angle):.0f}°"

@@ -26,7 +26,7 @@ _FRACTIONS = np.linspace(0, 1, 17)
 
 class GimbalLock(Check):
     def faults(self) -> Iterator[Fault]:
-        for clip in self.audited.clips:
+        for clip in self.scope.clips:
             for channel, curves in clip.in_use():
                 if channel.mode in EULER_ORDERS:
                     yield from _gimbal_faults(clip, channel, curves)

@@ -14,15 +14,15 @@ from ...targets import Target, lineage, owner_of, parent_of, quoted
 from ..forecast import after_split
 from ..skins import is_skinned
 from ..snapshots import Snapshot
-from .base import Audited, HabitCheck
+from .base import AuditScope, HabitCheck
 
 
 class PopIns(HabitCheck):
-    def __init__(self, audited: Audited) -> None:
-        super().__init__(audited)
+    def __init__(self, scope: AuditScope) -> None:
+        super().__init__(scope)
         # For each lost child's row: its parent, its local matrix in the file, and the culprit.
         self._lost: dict[int, tuple[Target, Matrix, Target]] = {}
-        if audited.plays_frames and bpy.data.actions and self.hierarchy.audited_children().any():
+        if scope.plays_frames and bpy.data.actions and self.hierarchy.audited_children().any():
             self._visit_frame_zero()
 
     def look(self, snapshot: Snapshot) -> None:

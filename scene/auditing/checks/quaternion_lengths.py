@@ -14,7 +14,7 @@ from ...clips.safety import Readers, is_driven, reader_of
 from ...faults import Flaw
 from ...inspection import UNIT_SLACK
 from ...targets import Target
-from ..kinds import Fault, in_owner
+from ..kinds import Fault, blaming_owner
 from .base import Check, in_clip
 
 # Below this length, the in-betweens whip round as they pass the key.
@@ -23,10 +23,10 @@ _NEAR_ZERO = 0.1
 _BLEND_SLACK = 0.01
 
 
-class OffUnit(Check):
+class NonUnitQuaternions(Check):
     def faults(self) -> Iterator[Fault]:
         keyed = set()
-        for clip in self.audited.clips:
+        for clip in self.scope.clips:
             for channel, curves in clip.in_use():
                 keyed.add(channel)
                 if channel.mode == "QUATERNION" and not any(map(is_muted, curves.values())):
@@ -35,7 +35,7 @@ class OffUnit(Check):
             if channel not in keyed and not is_driven(channel.target, channel.name):
                 which = "delta" if channel.is_delta else "stored"
                 text = f"its {which} quaternion has length {length:.4g}"
-                yield _fault(channel.target, length, self.audited.first_frame, text)
+                yield _fault(channel.target, length, self.scope.first_frame, text)
 
     def _in_keys(self, clip: Clip, channel: Channel, curves: Curves) -> Iterator[Fault]:
         """Short keys are common, and mostly harmless, as Blender normalizes what it plays.
@@ -47,7 +47,7 @@ class OffUnit(Check):
         errors = np.where(lengths < _NEAR_ZERO, 1e9 * (1 - lengths), np.abs(lengths - 1))
         if not (errors > UNIT_SLACK).any() or is_driven(channel.target, channel.name):
             return
-        readers = self.audited.file.readers
+        readers = self.scope.file.readers
         if lengths.min() < _NEAR_ZERO:
             effect = ""
         elif reader := reader_of(channel, readers):
@@ -99,10 +99,10 @@ def _skews_a_blend(clip: Clip, channel: Channel, curves: Curves, readers: Reader
 
 def _fault(target: Target, length: float, frame: float, text: str) -> Fault:
     if length:
-        cause = in_owner(target, Flaw.NON_UNIT_QUATERNION)
+        cause = blaming_owner(target, Flaw.NON_UNIT_QUATERNION)
         fault = Fault(target, "NON_UNIT_QUATERNION", "WARNING", frame, cause, text)
     else:
-        cause = in_owner(target, Flaw.ZERO_QUATERNION)
+        cause = blaming_owner(target, Flaw.ZERO_QUATERNION)
         fault = Fault(target, "ZERO_QUATERNION", "WARNING", frame, cause, text)
         fault.advice = "Clear the rotation, and key it again if it has a key there"
     fault.excess = abs(length - 1)

@@ -14,9 +14,9 @@ from ....core.decomposition import Shapes, blender_split, shapes
 from ...faults import Flaw, Kind, matrix_faults
 from ..forecast import Forecast, Losses, Placements, placements_of
 from ..hierarchy import Rows
-from ..kinds import Fault, in_owner
+from ..kinds import Fault, blaming_owner
 from ..snapshots import Snapshot
-from .base import Audited, Check, export_fault, fault_on_frame, least_to_beat
+from .base import AuditScope, Check, export_fault, fault_on_frame, score_to_beat
 
 # Frames are looked at together, as a NumPy call costs more than one frame's arithmetic.
 _MOST_FRAMES = 32
@@ -39,8 +39,8 @@ class WorstFrame(NamedTuple):
 
 
 class Transforms(Check):
-    def __init__(self, audited: Audited) -> None:
-        super().__init__(audited)
+    def __init__(self, scope: AuditScope) -> None:
+        super().__init__(scope)
         hierarchy = self.hierarchy
         self._forecast = Forecast(hierarchy.targets, hierarchy.parents, hierarchy.depths)
         self._is_visible = np.zeros(len(hierarchy.targets), bool)  # Whether its loss shows.
@@ -74,7 +74,10 @@ class Transforms(Check):
                 continue
             fault = fault_on_frame(snapshot, target, kind, _SEVERITIES[kind])
             if kind == "UNCHECKED":
-                fault.origin, fault.text = in_owner(target, Flaw.DISABLED), snapshot.unchecked[row]
+                fault.origin, fault.text = (
+                    blaming_owner(target, Flaw.DISABLED),
+                    snapshot.unchecked[row],
+                )
                 fault.advice = "Enable it in viewports, and audit again"
             yield fault
 
@@ -150,7 +153,7 @@ class Transforms(Check):
             old = self._worst.get((row, kind))
             if old and not losses and old.snapshot.take is not take:
                 continue  # A clip is blamed for a known fault only if an export suffers more in it.
-            if old is None or score > least_to_beat(old.score, old.snapshot.take, take):
+            if old is None or score > score_to_beat(old.score, old.snapshot.take, take):
                 matrix = None if exported is None else exported[index].copy()
                 self._worst[row, kind] = WorstFrame(score, snapshots[frame], matrix)
 

@@ -16,15 +16,15 @@ from ..auditing import audit
 from ..findings import groups_of
 from ..habits import HABITS, HabitName, is_layered
 from ..skins import armature_modifiers
-from ..staging import Stage
+from ..temporary import TemporaryChanges
 from . import reasons
-from .gauge import Gauge
-from .measuring import Misses
+from .clip_matching import Playback, Take
+from .measuring import Deviations
+from .pair_table import PairTable
 from .pairing import Pair
 from .reasons import Reason
-from .surfaces import Surface, evaluated_mesh
-from .takes import Playback, Take
-from .variations import Director, Variation
+from .scene_setup import PlayOptions, SceneSetup
+from .vertices import ComparedMesh, evaluated_mesh
 
 # These habits misplace an object in every clip, and at rest too.
 _STRUCTURAL: tuple[HabitName, ...] = (
@@ -36,67 +36,71 @@ _STRUCTURAL: tuple[HabitName, ...] = (
 )
 
 
-def reasons_for(director: Director, misses: Misses) -> dict[int, Reason]:
+def reasons_for(setup: SceneSetup, deviations: Deviations) -> dict[int, Reason]:
     """A row that has no cause of its own takes that of its nearest parent or deforming bone."""
-    by_take: dict[tuple[Take, Variation], Misses] = defaultdict(dict)
-    for row, miss in misses.items():
-        by_take[miss.take, miss.variation][row] = miss
+    by_take: dict[tuple[Take, PlayOptions], Deviations] = defaultdict(dict)
+    for row, deviation in deviations.items():
+        by_take[deviation.take, deviation.options][row] = deviation
     found: dict[int, Reason] = {}
-    for (take, variation), its_misses in by_take.items():
-        with Stage() as stage:
-            director.set_up(stage, take, variation)
-            detective = _Detective(director.gauge, its_misses, misses)
-            found |= {row: detective.reason(row) for row in its_misses}
+    for (take, options), of_take in by_take.items():
+        with TemporaryChanges() as changes:
+            setup.apply(changes, take, options)
+            finder = _CauseFinder(setup.table, of_take, deviations)
+            found |= {row: finder.reason(row) for row in of_take}
     return found
 
 
-class _Detective:
+class _CauseFinder:
     """Explains the deviations of one take, while the scene is set up for that take."""
 
-    def __init__(self, gauge: Gauge, misses: Misses, all_misses: Misses) -> None:
-        self.gauge, self.misses, self.all_misses = gauge, misses, all_misses
-        playing = next(iter(misses.values())).take.playing
+    def __init__(
+        self, table: PairTable, deviations: Deviations, all_deviations: Deviations
+    ) -> None:
+        self.table, self.deviations, self.all_deviations = table, deviations, all_deviations
+        playing = next(iter(deviations.values())).take.playing
         self.playbacks = {each.owner: each for each in playing}
         self.animated = {node for each in playing for track in each.tracks for node in track.nodes}
         self.has_habit = cache(lambda owner, name: HABITS[name].applies(owner))
-        owners = {pair.owner for row in misses for pair in self._suspects(row)}
-        self.audited = _audited(owners, sorted({miss.frame for miss in misses.values()}))
+        owners = {pair.owner for row in deviations for pair in self._candidates(row)}
+        self.audited = _audited(
+            owners, sorted({deviation.frame for deviation in deviations.values()})
+        )
 
     def reason(self, row: int) -> Reason:
-        miss = self.misses[row]
-        for pair in self._suspects(row):
+        deviation = self.deviations[row]
+        for pair in self._candidates(row):
             # Shear that is too slight to show in a parent can still throw its children far off.
             found = self.audited.get(pair.target)
             if self._differs(pair):
-                found = self._of_structure(pair) or found or self._of_motion(pair, miss.frame)
+                found = self._of_structure(pair) or found or self._of_motion(pair, deviation.frame)
             if found:
                 return found
-        if (surface := self.gauge.surfaces.get(row)) is None:
+        if (compared := self.table.meshes.get(row)) is None:
             return reasons.UNKNOWN
-        if surface.has_moving_modifiers:
+        if compared.has_moving_modifiers:
             return reasons.MOVING_MODIFIERS
-        unpaired = [node for node in self._joints(row) if node not in self.gauge.row_at]
-        if any(self.gauge.model.parents[node] < 0 for node in unpaired):
+        unpaired = [node for node in self._joints(row) if node not in self.table.row_at]
+        if any(self.table.model.parents[node] < 0 for node in unpaired):
             return reasons.LOOSE_BONES
-        return _of_skinning(surface, miss.scene_vertex) or reasons.UNKNOWN
+        return _of_skinning(compared, deviation.scene_vertex) or reasons.UNKNOWN
 
     def _joints(self, row: int) -> list[int]:
         """The nodes that deform the worst vertex of a skinned mesh."""
-        surface, vertex = self.gauge.surfaces[row], self.misses[row].file_vertex
-        if surface.skin is None:
+        compared, vertex = self.table.meshes[row], self.deviations[row].file_vertex
+        if compared.skin is None:
             return []
-        mesh = surface.match.mesh
-        return surface.skin.joints[mesh.joints[vertex][mesh.weights[vertex] > 0]].tolist()
+        mesh = compared.match.mesh
+        return compared.skin.joints[mesh.joints[vertex][mesh.weights[vertex] > 0]].tolist()
 
     def _differs(self, pair: Pair) -> bool:
-        return self.gauge.row_at[pair.node] in self.all_misses
+        return self.table.row_at[pair.node] in self.all_deviations
 
-    def _suspects(self, row: int) -> Iterator[Pair]:
+    def _candidates(self, row: int) -> Iterator[Pair]:
         """The row's own pair, and then its parents or its deforming bones, the nearest first."""
-        gauge, own = self.gauge, self.gauge.pairs[row]
+        table, own = self.table, self.table.pairs[row]
         starts = [own.parent]
-        if (surface := gauge.surfaces.get(row)) and surface.skin:
-            bones = [gauge.pairs[gauge.row_at[n]] for n in self._joints(row) if n in gauge.row_at]
+        if (compared := table.meshes.get(row)) and compared.skin:
+            bones = [table.pairs[table.row_at[n]] for n in self._joints(row) if n in table.row_at]
             starts = [bone for bone in bones if self._differs(bone)]
         yield own
         for pair in starts:
@@ -109,7 +113,7 @@ class _Detective:
         if pair.is_bone:
             is_in_its_rig = pair.parent and pair.parent.owner == pair.owner
             return None if is_in_its_rig else reasons.NO_RIG
-        is_z_up = np.array_equal(self.gauge.up, np.eye(4))
+        is_z_up = np.array_equal(self.table.up, np.eye(4))
         if is_z_up and pair.node in self.animated and pair.owner.type in {"CAMERA", "LIGHT"}:
             return reasons.TURNED_CAMERA
         found = (reasons.of_habit(name) for name in _STRUCTURAL if self.has_habit(pair.owner, name))
@@ -120,20 +124,20 @@ class _Detective:
         owner, playback = pair.owner, self.playbacks.get(pair.owner)
         if playback and not playback.is_whole_scene and is_layered(owner):
             return reasons.of_habit("LAYERED")
-        is_skin = self.gauge.model.nodes[pair.node].skin
-        if is_skin or not self.all_misses[self.gauge.row_at[pair.node]].moves:
+        is_skin = self.table.model.nodes[pair.node].skin
+        if is_skin or not self.all_deviations[self.table.row_at[pair.node]].moves:
             return None
         # The habits ignore cameras and lights, so their constraints are looked at here.
         is_aimed = owner.type in {"CAMERA", "LIGHT"} and bool(owner.constraints)
-        goes_on = is_aimed or self.has_habit(owner, "BEYOND_KEYS")
+        moves_beyond_keys = is_aimed or self.has_habit(owner, "BEYOND_KEYS")
         if playback and pair.node in self.animated:
-            return _of_timing(playback, pair.node, frame, goes_on=goes_on)
+            return _of_timing(playback, pair.node, frame, moves_beyond_keys=moves_beyond_keys)
         if not playback and _has_transform_keys(owner):
             is_skipped = self.has_habit(owner, "SHARED_TRACK")
             return reasons.of_habit("SHARED_TRACK") if is_skipped else reasons.NO_CLIP
         # The exporter writes a rig's own motion only for the channels that its action keys.
         is_unkeyed_rig = bool(playback and not pair.is_bone and owner.constraints)
-        if goes_on or is_unkeyed_rig or self.has_habit(owner, "FROZEN"):
+        if moves_beyond_keys or is_unkeyed_rig or self.has_habit(owner, "FROZEN"):
             return reasons.of_habit("FROZEN")
         keeps_parent = pair.parent and pair.parent.owner in (owner, owner.parent)
         return reasons.NO_PARENT if owner.parent and not keeps_parent else None
@@ -168,13 +172,15 @@ def keys_transforms(bag: Bag, owner: Object) -> bool:
     )
 
 
-def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) -> Reason | None:
+def _of_timing(
+    playback: Playback, node: int, frame: float, *, moves_beyond_keys: bool
+) -> Reason | None:
     """Why a clip that the file does have is off on this frame."""
     if abs(current_scene().render.fps_base - 1) >= 0.01:
         return reasons.RATE_BASE
     if not playback.source.first <= frame <= playback.source.last:
         actions = [bag.id_data for bag in playback.bags]
-        if goes_on or any(each.use_frame_range for each in actions):
+        if moves_beyond_keys or any(each.use_frame_range for each in actions):
             return reasons.of_habit("BEYOND_KEYS")
         is_cut = any(end % 1 for each in actions for end in each.frame_range[:])
         return reasons.BETWEEN_FRAMES if is_cut else None
@@ -188,9 +194,9 @@ def _of_timing(playback: Playback, node: int, frame: float, *, goes_on: bool) ->
     return None
 
 
-def _of_skinning(surface: Surface, vertex: int) -> Reason | None:
+def _of_skinning(compared: ComparedMesh, vertex: int) -> Reason | None:
     """The likeliest reason for a vertex to be off although its bones are in place."""
-    owner = surface.owner
+    owner = compared.owner
     modifiers = [each for each in armature_modifiers(owner) if each.object]
     armature = getattr(modifiers[0].object, "data", None) if modifiers else None
     if not isinstance(armature, Armature):
@@ -199,13 +205,13 @@ def _of_skinning(surface: Surface, vertex: int) -> Reason | None:
     is_masked = first.vertex_group or not first.use_vertex_groups
     later = owner.modifiers[owner.modifiers.find(first.name) + 1 :]
     candidates = (
-        (reasons.NO_SKINNING, surface.skin is None),
+        (reasons.NO_SKINNING, compared.skin is None),
         (reasons.SPECIAL_ARMATURE, len(modifiers) > 1 or first.use_bone_envelopes or is_masked),
         (reasons.IDLE_WEIGHTS, any(not bone.use_deform for bone in weights)),
         (reasons.ODD_WEIGHTS, not 0.01 <= max(weights.values(), default=1) <= 1),
         (reasons.PRESERVE_VOLUME, first.use_deform_preserve_volume),
         (reasons.BENDY_BONES, any(bone.bbone_segments > 1 for bone in weights)),
-        (reasons.MANY_WEIGHTS, len(weights) > surface.match.mesh.weights.shape[1]),
+        (reasons.MANY_WEIGHTS, len(weights) > compared.match.mesh.weights.shape[1]),
         (reasons.LATE_MODIFIERS, any(each.show_viewport for each in later)),
     )
     return next((reason for reason, applies in candidates if applies), None)

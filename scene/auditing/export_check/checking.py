@@ -25,16 +25,16 @@ from ...steps import finished
 from ...targets import armature_of, bone_name_of, lineage
 from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS
-from ..staging import Stage, keeping_selection
+from ..temporary import TemporaryChanges, keeping_selection
 from . import causes, reasons
+from .clip_matching import MERGED_NAME, Playback, Take, plan_takes, take_without_clip
 from .exporting import remembered_settings
-from .gauge import ERROR_SHARE, UPS, Gauge
-from .measuring import Measurer, Miss, Misses
+from .measuring import Deviation, Deviations, Measurer
 from .meshes import MeshMatcher
+from .pair_table import ERROR_SHARE, UP_AXES, PairTable
 from .pairing import Pair, pair_nodes
 from .reasons import Reason
-from .takes import MERGED_NAME, Playback, Take, plan_takes, take_without_clip
-from .variations import Variation
+from .scene_setup import PlayOptions
 
 
 @dataclass(eq=False)
@@ -77,7 +77,7 @@ class Difference:
     has_scene_frame: bool = field(default=False, repr=False)  # False for a clip that is not active.
 
 
-class Verdict(NamedTuple):
+class CheckResult(NamedTuple):
     differences: list[Difference]
     compared: str  # For example "14 objects, 52 bones and 3 clips".
 
@@ -112,7 +112,7 @@ def check_export(filepath: FilePath) -> list[Difference]:
     return finished(check_steps(filepath)).differences
 
 
-def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
+def check_steps(filepath: FilePath) -> Generator[float, None, CheckResult]:
     """Yields the fraction done after each frame. Closing it early puts the scene back as it was."""
     if not isinstance(filepath, str | os.PathLike):
         raise RotationError(f"Expected the path of a file, not {type(filepath).__name__}")
@@ -121,41 +121,41 @@ def check_steps(filepath: FilePath) -> Generator[float, None, Verdict]:
     model, scene = read_model(bpy.path.abspath(os.fspath(filepath))), current_scene()
     of_same_name = (roots for name, roots in model.scenes if name == scene.name)
     roots = next(of_same_name, model.scenes[0][1])
-    pairs, strangers = pair_nodes(model, roots, scene)
-    notes = [_note(reasons.UNKNOWN_NODE, model.nodes[node].name) for node in strangers]
+    pairs, unmatched = pair_nodes(model, roots, scene)
+    notes = [_note(reasons.UNKNOWN_NODE, model.nodes[node].name) for node in unmatched]
     if any(its_roots and its_roots is not roots for _, its_roots in model.scenes):
         notes.append(_note(reasons.OTHER_SCENE))
     if not pairs:
-        return Verdict(_once_each(notes or [_note(reasons.EMPTY_FILE)]), "nothing")
+        return CheckResult(_once_each(notes or [_note(reasons.EMPTY_FILE)]), "nothing")
     # The exporter takes the rest state from frame 0, or else from the current frame.
     frames = list(dict.fromkeys([0, scene.frame_current]))
-    verdicts = []
-    with keeping_selection(), keeping_unkeyed(), Stage() as stage:
-        stage.leave_tweak_mode()
-        for gauge in _gauges(model, pairs, frames):
-            verdicts.append((yield from _Comparison(gauge, scene, frames).steps()))
-            if not verdicts[-1].differences:
+    results = []
+    with keeping_selection(), keeping_unkeyed(), TemporaryChanges() as changes:
+        changes.leave_tweak_mode()
+        for table in _tables(model, pairs, frames):
+            results.append((yield from _Comparison(table, scene, frames).steps()))
+            if not results[-1].differences:
                 break
-    differences, compared = min(verdicts, key=_badness)
-    return Verdict(_once_each(differences + notes), compared)
+    differences, compared = min(results, key=_severity_counts)
+    return CheckResult(_once_each(differences + notes), compared)
 
 
-def _gauges(model: Model, pairs: list[Pair], frames: list[int]) -> list[Gauge]:
+def _tables(model: Model, pairs: list[Pair], frames: list[int]) -> list[PairTable]:
     """A table for Y Up or for Z Up, whichever fits the file at rest, or both if that is unclear."""
-    gauges = [Gauge(model, pairs, up) for up in UPS]
-    with Stage() as stage:
+    tables = [PairTable(model, pairs, up) for up in UP_AXES]
+    with TemporaryChanges() as changes:
         for rig in {pair.owner for pair in pairs if pair.owner.pose}:
-            stage.set(armature_of(rig), "pose_position", "REST")
+            changes.set(armature_of(rig), "pose_position", "REST")
         set_frame(frames[0])
-        shown = gauges[0].shown()
-    rest = gauges[0].poser.worlds()[0]
-    fits = [np.isclose(each.exported(rest), shown, atol=1e-5).all(axis=1).sum() for each in gauges]
-    return [gauge for gauge, fit in zip(gauges, fits) if fit >= 0.9 * max(fits)]
+        shown = tables[0].shown()
+    rest = tables[0].poser.worlds()[0]
+    fits = [np.isclose(each.exported(rest), shown, atol=1e-5).all(axis=1).sum() for each in tables]
+    return [table for table, fit in zip(tables, fits) if fit >= 0.9 * max(fits)]
 
 
-def _badness(verdict: Verdict) -> list[int]:
+def _severity_counts(result: CheckResult) -> list[int]:
     """The numbers of errors, warnings and notes."""
-    return [sum(each.severity == level for each in verdict.differences) for level in SEVERITIES]
+    return [sum(each.severity == level for each in result.differences) for level in SEVERITIES]
 
 
 def _once_each(differences: list[Difference]) -> list[Difference]:
@@ -175,59 +175,64 @@ def _note(reason: Reason, object_name: str = "", clip: str = "") -> Difference:
 class _Comparison:
     """Compares the whole file, for one guess at its up axis."""
 
-    def __init__(self, gauge: Gauge, scene: Scene, rest_frames: list[int]) -> None:
-        self.gauge, self.scene, self.rest_frames = gauge, scene, rest_frames
-        self.programme = plan_takes(gauge.model, gauge.pairs, scene)
-        self.measurer = Measurer(gauge, self.programme)
-        self.misses: Misses = {}
-        self.notes = [_note(reasons.UNKNOWN_CLIP, clip=name) for name in self.programme.unknown]
+    def __init__(self, table: PairTable, scene: Scene, rest_frames: list[int]) -> None:
+        self.table, self.scene, self.rest_frames = table, scene, rest_frames
+        self.plan = plan_takes(table.model, table.pairs, scene)
+        self.measurer = Measurer(table, self.plan)
+        self.deviations: Deviations = {}
+        self.notes = [_note(reasons.UNKNOWN_CLIP, clip=name) for name in self.plan.unknown]
         self.moving_meshes: set[Object] = set()
         self.playbacks_by_row = cache(self._playbacks_by_row)
 
-    def steps(self) -> Generator[float, None, Verdict]:
-        with Stage() as stage:
-            yield from self._prepare(stage)
-            for take in (self.programme.timeline, *self.programme.spare):
+    def steps(self) -> Generator[float, None, CheckResult]:
+        with TemporaryChanges() as changes:
+            yield from self._prepare(changes)
+            for take in (self.plan.timeline, *self.plan.spare):
                 self._add((yield from self.measurer.compare(take, self._spans(take))))
             yield from self._compare_rest()
             yield from self._note_rest_poses()
-            why = causes.reasons_for(self.measurer.director, self.misses)
-            found = [self._difference(row, miss, why[row]) for row, miss in self.misses.items()]
+            why = causes.reasons_for(self.measurer.setup, self.deviations)
+            found = [
+                self._difference(row, deviation, why[row])
+                for row, deviation in self.deviations.items()
+            ]
             for owner, bag in self._missing_clips():
                 found += yield from self._compare_missing_clip(owner, bag)
-        return Verdict(found + self.notes + list(self._closing_notes()), self._compared())
+        return CheckResult(found + self.notes + list(self._closing_notes()), self._compared())
 
     def _closing_notes(self) -> Iterator[Difference]:
         """What could not be measured, as far as that is known only after the clips have played."""
-        for row in self.measurer.lost_surfaces:
-            yield _note(reasons.CHANGING_MESH, self.gauge.pairs[row].owner.name)
-        differing = {self.gauge.pairs[row].owner for row in self.misses}
+        for row in self.measurer.changing_meshes:
+            yield _note(reasons.CHANGING_MESH, self.table.pairs[row].owner.name)
+        differing = {self.table.pairs[row].owner for row in self.deviations}
         for name in sorted(owner.name for owner in self.moving_meshes - differing):
             yield _note(reasons.MOVING_MODIFIERS, name)
-        for owner, playbacks in self.programme.by_owner.items():
+        for owner, playbacks in self.plan.by_owner.items():
             if _has_lost_arrangement(owner, playbacks):
                 yield _note(reasons.NLA_MIX, owner.name)
         # Keys that were moved after the export look just like a clip that the exporter has slid.
-        is_slid = any(each.offset > 0 for each in self.programme.playbacks)
+        is_slid = any(each.offset > 0 for each in self.plan.playbacks)
         if is_slid and not remembered_settings().get("export_anim_slide_to_zero"):
             yield _note(reasons.SLID_CLIPS)
 
-    def _prepare(self, stage: Stage) -> Iterator[float]:
-        gauge, samples = self.gauge, {}
+    def _prepare(self, changes: TemporaryChanges) -> Iterator[float]:
+        table, matrices = self.table, {}
         # The last frame is sampled too, as an object may start with a scale of zero.
         for frame in (self.scene.frame_end, *reversed(self.rest_frames)):
             set_frame(frame)
-            samples[frame] = gauge.shown()
-        gauge.calibrate(list(samples.values()))
-        matcher = MeshMatcher(gauge, stage, {frame: samples[frame] for frame in self.rest_frames})
+            matrices[frame] = table.shown()
+        table.set_tolerances(list(matrices.values()))
+        matcher = MeshMatcher(
+            table, changes, {frame: matrices[frame] for frame in self.rest_frames}
+        )
         self.moving_meshes = set(matcher.moving)
-        for row, pair in enumerate(gauge.pairs):
+        for row, pair in enumerate(table.pairs):
             self.notes += [_note(reason, pair.owner.name) for reason in matcher.prepare(row)]
             yield 0.0
 
     def _playbacks_by_row(self, take: Take) -> list[Playback | None]:
         by_owner = {each.owner: each for each in take.own}
-        return [by_owner[each] if each else None for each in self.gauge.carriers(by_owner)]
+        return [by_owner[each] if each else None for each in self.table.moved_by(by_owner)]
 
     def _spans(self, take: Take) -> Floats:
         """For each row, the first and the last frame on which it counts. NaN stands for none."""
@@ -239,8 +244,14 @@ class _Comparison:
             spans[:, 1] = np.fmax(spans[:, 1], self.scene.frame_end)
         else:
             # An object without a clip may follow this one through a constraint, so it counts too.
-            is_free = ~self.gauge.is_carried_by({each.owner for each in take.playing})
-            is_free[[row for row, miss in self.misses.items() if self._is_error(row, miss)]] = False
+            is_free = ~self.table.is_moved_by({each.owner for each in take.playing})
+            is_free[
+                [
+                    row
+                    for row, deviation in self.deviations.items()
+                    if self._is_error(row, deviation)
+                ]
+            ] = False
             ends = [end for each in take.own for end in each.span]
             spans[is_free] = min(ends), max(ends)
         spans[is_unknown] = np.nan
@@ -248,48 +259,48 @@ class _Comparison:
 
     def _is_in_unknown_clip(self) -> Bools:
         """The rows whose clip matches nothing in the scene, and that no other clip is playing."""
-        gauge, playing = self.gauge, {each.owner for each in self.programme.timeline.own}
-        nodes = {node for its_nodes in self.programme.unknown.values() for node in its_nodes}
-        return gauge.is_carried_by({gauge.pairs[gauge.row_at[n]].owner for n in nodes} - playing)
+        table, playing = self.table, {each.owner for each in self.plan.timeline.own}
+        nodes = {node for its_nodes in self.plan.unknown.values() for node in its_nodes}
+        return table.is_moved_by({table.pairs[table.row_at[n]].owner for n in nodes} - playing)
 
     def _compare_rest(self) -> Iterator[float]:
         # A row that no clip moves has been compared at rest already, in the timeline's take.
-        rows = self.gauge.is_carried_by(self.programme.by_owner) | self._is_in_unknown_clip()
+        rows = self.table.is_moved_by(self.plan.by_owner) | self._is_in_unknown_clip()
         # A bone's child with a constraint is left out, as its place at rest is not well defined.
-        constrained = {pair.owner for pair in self.gauge.pairs if pair.owner.constraints}
+        constrained = {pair.owner for pair in self.table.pairs if pair.owner.constraints}
         on_bones = {
             each for each in constrained if any(isinstance(t, PoseBone) for t in lineage(each))
         }
-        rows &= ~self.gauge.is_carried_by(on_bones)
+        rows &= ~self.table.is_moved_by(on_bones)
         frames = dict.fromkeys([*self.rest_frames, *self.measurer.frame_like_rest()])
         ways = [
-            (frame, Variation(is_bare=is_bare, follows_file_on=(frame,) if follows else ()))
-            for follows, frame, is_bare in product((False, True), frames, (True, False))
+            (frame, PlayOptions(clips_only=clips_only, follows_file_on=(frame,) if follows else ()))
+            for follows, frame, clips_only in product((False, True), frames, (True, False))
         ]
         self._add((yield from self.measurer.compare_rest(rows, ways)))
 
     def _note_rest_poses(self) -> Iterator[float]:
         """A rig that is posed, but has no clip, is exported in its rest pose by design."""
-        still = self.measurer.director.still[self.programme.timeline]
-        rigs = set(still).difference(self.programme.by_owner)
-        rows = np.array([pair.is_bone and pair.owner in rigs for pair in self.gauge.pairs])
-        rows[list(self.misses)] = False
-        rows &= ~self.gauge.is_carried_by(self.programme.by_owner) & ~self._is_in_unknown_clip()
-        ways = [(float(frame), Variation()) for frame in reversed(self.rest_frames)]
-        for row, miss in (yield from self.measurer.compare_rest(rows, ways)).items():
-            difference = self._difference(row, miss, reasons.of_habit("REST_POSE"))
+        still = self.measurer.setup.still[self.plan.timeline]
+        rigs = set(still).difference(self.plan.by_owner)
+        rows = np.array([pair.is_bone and pair.owner in rigs for pair in self.table.pairs])
+        rows[list(self.deviations)] = False
+        rows &= ~self.table.is_moved_by(self.plan.by_owner) & ~self._is_in_unknown_clip()
+        ways = [(float(frame), PlayOptions()) for frame in reversed(self.rest_frames)]
+        for row, deviation in (yield from self.measurer.compare_rest(rows, ways)).items():
+            difference = self._difference(row, deviation, reasons.of_habit("REST_POSE"))
             self.notes.append(replace(difference, severity="NOTE", bone_name="", misplacement=None))
 
     def _missing_clips(self) -> Iterator[tuple[Object, Bag]]:
         """The actions in NLA strips that the file lacks, if it was meant to have them all."""
-        plan, pairs = self.programme, self.gauge.pairs
+        plan, pairs = self.plan, self.table.pairs
         is_merged = any(each.is_whole_scene or each.name == MERGED_NAME for each in plan.playbacks)
         if is_merged or plan.unknown:
             return
         written = {bag for each in plan.playbacks for bag in each.bags}
         # An object that differs and has no clip at all is in the list already.
-        listed = {pairs[row].owner for row in self.misses}.difference(plan.by_owner)
-        owners = dict.fromkeys(pair.owner for pair in compress(pairs, self.gauge.is_measured))
+        listed = {pairs[row].owner for row in self.deviations}.difference(plan.by_owner)
+        owners = dict.fromkeys(pair.owner for pair in compress(pairs, self.table.is_measured))
         for owner in owners:
             strips = timeline_players(owner)[1:]
             for bag in filter(None, map(bag_of, strips)):
@@ -304,45 +315,48 @@ class _Comparison:
         self, owner: Object, bag: Bag
     ) -> Generator[float, None, list[Difference]]:
         """A clip that the exporter has skipped is measured. Any other may be left out by choice."""
-        misses: Misses = {}
+        deviations: Deviations = {}
         if HABITS["SHARED_TRACK"].applies(owner):
-            take = take_without_clip(owner, bag, self.programme.timeline)
-            rows = self.gauge.is_carried_by({owner})
+            take = take_without_clip(owner, bag, self.plan.timeline)
+            rows = self.table.is_moved_by({owner})
             spans = np.where(rows[:, None], take.own[0].span, np.nan)
-            misses = yield from self.measurer.compare(take, spans)
+            deviations = yield from self.measurer.compare(take, spans)
         reason = reasons.of_habit("SHARED_TRACK")
-        found = [self._difference(row, miss, reason) for row, miss in misses.items()]
+        found = [self._difference(row, deviation, reason) for row, deviation in deviations.items()]
         return found or [_note(reasons.MISSING_CLIP, owner.name, bag.id_data.name)]
 
-    def _add(self, misses: Misses) -> None:
+    def _add(self, deviations: Deviations) -> None:
         """A later take has to be clearly worse, so that rounding does not choose the clip."""
-        for row, miss in misses.items():
-            if row not in self.misses or miss.distance > 1.001 * self.misses[row].distance:
-                self.misses[row] = miss
+        for row, deviation in deviations.items():
+            if (
+                row not in self.deviations
+                or deviation.distance > 1.001 * self.deviations[row].distance
+            ):
+                self.deviations[row] = deviation
 
-    def _is_error(self, row: int, miss: Miss) -> bool:
-        return miss.distance >= ERROR_SHARE * self.gauge.sizes[row]
+    def _is_error(self, row: int, deviation: Deviation) -> bool:
+        return deviation.distance >= ERROR_SHARE * self.table.sizes[row]
 
-    def _difference(self, row: int, miss: Miss, reason: Reason) -> Difference:
-        pair, playback = self.gauge.pairs[row], self.playbacks_by_row(miss.take)[row]
+    def _difference(self, row: int, deviation: Deviation, reason: Reason) -> Difference:
+        pair, playback = self.table.pairs[row], self.playbacks_by_row(deviation.take)[row]
         return Difference(
             object_name=pair.owner.name,
             bone_name=bone_name_of(pair.target),
-            clip=playback.name if playback else miss.take.name,
-            frame=int(miss.frame),
-            distance=miss.distance,
-            severity="ERROR" if self._is_error(row, miss) else "WARNING",
+            clip=playback.name if playback else deviation.take.name,
+            frame=int(deviation.frame),
+            distance=deviation.distance,
+            severity="ERROR" if self._is_error(row, deviation) else "WARNING",
             cause=reason.cause,
             advice=reason.advice,
             label=reason.label,
-            misplacement=miss.misplacement,
-            has_scene_frame=miss.take.plays_as_scene,
+            misplacement=deviation.misplacement,
+            has_scene_frame=deviation.take.plays_as_scene,
         )
 
     def _compared(self) -> str:
-        targets = {pair.target for pair in compress(self.gauge.pairs, self.gauge.is_measured)}
+        targets = {pair.target for pair in compress(self.table.pairs, self.table.is_measured)}
         bones = sum(isinstance(each, PoseBone) for each in targets)
-        clips = {each.name for each in self.programme.playbacks}
+        clips = {each.name for each in self.plan.playbacks}
         counts = {"object": len(targets) - bones, "bone": bones, "clip": len(clips)}
         return ", ".join(counted(n, noun) for noun, n in counts.items() if n) or "nothing"
 

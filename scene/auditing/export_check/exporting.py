@@ -11,7 +11,7 @@ from ....core import RotationError
 from ...clips.actions import bags_in, keyed_paths
 from ...context import current_scene, current_view_layer
 from ...unkeyed import keeping_unkeyed, keeping_values
-from ..staging import Stage, keeping_selection
+from ..temporary import TemporaryChanges, keeping_selection
 
 _REMEMBERED = "glTF2ExportSettings"  # The exporter keeps its settings in this property of a scene.
 # These settings move nothing. They keep the export quick, and in its own folder.
@@ -34,10 +34,10 @@ def export_on_trial(path: Path) -> None:
     known = export.get_rna_type().properties.keys()
     wanted = remembered_settings() | _FORCED
     settings = {name: value for name, value in wanted.items() if name in known}
-    with keeping_selection(), keeping_unkeyed(), Stage() as stage:
-        stage.leave_tweak_mode()
-        _guard(stage)
-        _stand_in_for_invalid_meshes(stage)
+    with keeping_selection(), keeping_unkeyed(), TemporaryChanges() as changes:
+        changes.leave_tweak_mode()
+        _protect_scene(changes)
+        _swap_in_copies_of_invalid_meshes(changes)
         try:
             export(filepath=str(path), **settings)
         except (RuntimeError, TypeError) as error:
@@ -45,39 +45,39 @@ def export_on_trial(path: Path) -> None:
             raise RotationError(f"The glTF exporter failed: {lines[-1]}") from None
 
 
-def _guard(stage: Stage) -> None:
+def _protect_scene(changes: TemporaryChanges) -> None:
     """The exporter leaves Pose Mode, clears poses, and leaves values from the clips it played."""
     active = current_view_layer().objects.active
-    stage.callback(setattr, current_view_layer().objects, "active", active)
+    changes.callback(setattr, current_view_layer().objects, "active", active)
     if active and active.mode != "OBJECT":
-        stage.callback(_return_to_mode, active, active.mode)
+        changes.callback(_return_to_mode, active, active.mode)
     bags = [bag for action in bpy.data.actions for bag in bags_in(action)]
     paths = {path for bag in bags for path in keyed_paths(bag)}
     of_objects = {path for path in paths if not path.startswith(("pose.", "key_blocks"))}
     for owner in bpy.data.objects:
         if data := owner.animation_data:
-            stage.keep_pose(owner, paths if owner.pose else of_objects)
-            stage.keep_action(owner)
-            stage.callback(setattr, data, "use_nla", data.use_nla)
+            changes.keep_pose(owner, paths if owner.pose else of_objects)
+            changes.keep_action(owner)
+            changes.callback(setattr, data, "use_nla", data.use_nla)
     for keys in bpy.data.shape_keys:
         places = [(keys, block.path_from_id("value")) for block in keys.key_blocks]
-        stage.enter_context(keeping_values(places))
+        changes.enter_context(keeping_values(places))
 
 
-def _stand_in_for_invalid_meshes(stage: Stage) -> None:
+def _swap_in_copies_of_invalid_meshes(changes: TemporaryChanges) -> None:
     """The exporter permanently changes an invalid mesh, such as one with weights above 1."""
     users = defaultdict(list)
     for owner in bpy.data.objects:
         if isinstance(owner.data, Mesh) and not owner.data.library:
             users[owner.data].append(owner)
     for mesh, owners in users.items():
-        twin = mesh.copy()
-        if not twin.validate():
-            bpy.data.meshes.remove(twin)
+        copy = mesh.copy()
+        if not copy.validate():
+            bpy.data.meshes.remove(copy)
             continue
-        stage.callback(bpy.data.meshes.remove, twin)
+        changes.callback(bpy.data.meshes.remove, copy)
         for owner in owners:
-            stage.set(owner, "data", twin)
+            changes.set(owner, "data", copy)
 
 
 def _return_to_mode(active: Object, mode: str) -> None:

@@ -13,10 +13,10 @@ from ....core.checks import Bools, Floats
 from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
-from ..staging import Stage
-from .gauge import Gauge
-from .takes import Programme, Take
-from .variations import Director, Variation
+from ..temporary import TemporaryChanges
+from .clip_matching import Take, TakePlan
+from .pair_table import PairTable
+from .scene_setup import PlayOptions, SceneSetup
 
 _MOST_FRAMES = 250  # A longer take is thinned to about this many, evenly.
 _VERTEX_BUDGET = 500_000  # About this many vertex positions are compared in one take.
@@ -26,62 +26,66 @@ _MOST_GHOST_POINTS = 10_000
 
 
 @dataclass(eq=False)
-class Miss:
+class Deviation:
     """The worst frame of one row."""
 
     distance: float
     frame: float
     take: Take
-    variation: Variation
+    options: PlayOptions
     misplacement: Misplacement
     file_vertex: int = 0  # For a mesh, these two are its worst vertex.
     scene_vertex: int = 0
     moves: bool = False  # Whether the scene moves the row's matrix during the take.
 
 
-Misses = dict[int, Miss]  # These are by row, and only for the rows that are beyond tolerance.
-Measurement = Generator[float, None, Misses]  # It yields the progress after each frame.
+Deviations = dict[
+    int, Deviation
+]  # These are by row, and only for the rows that are beyond tolerance.
+Measurement = Generator[float, None, Deviations]  # It yields the progress after each frame.
 
 
 class Measurer:
     """Measures takes. `spans` always has each row's first and last frame, or NaN to skip it."""
 
-    def __init__(self, gauge: Gauge, programme: Programme) -> None:
-        self.gauge, self.programme = gauge, programme
-        self.director = Director(gauge, programme)
-        self.lost_surfaces: set[int] = set()  # These rows' vertex counts change over time.
-        self.progress, self._stride = 0.0, 0.0
+    def __init__(self, table: PairTable, plan: TakePlan) -> None:
+        self.table, self.plan = table, plan
+        self.setup = SceneSetup(table, plan)
+        self.changing_meshes: set[int] = set()  # These rows' vertex counts change over time.
+        self.progress, self._progress_step = 0.0, 0.0
 
     def compare(self, take: Take, spans: Floats) -> Measurement:
         frames = _frames_in(spans)
-        self.director.find_still_rigs(take, frames)
+        self.setup.find_still_rigs(take, frames)
         resets = not take.plays_as_scene  # The exporter resets a rig when it changes the action.
-        self._stride = 0.95 / (1 + len(self.programme.spare)) / max(len(frames), 1)
-        misses = yield from self._sweep(take, Variation(resets_bones=resets), frames, spans)
-        self._stride, suspects = 0, set(misses)
-        for variation in _other_ways(take, misses, resets=resets):
-            if not misses:
+        self._progress_step = 0.95 / (1 + len(self.plan.spare)) / max(len(frames), 1)
+        deviations = yield from self._play(take, PlayOptions(resets_bones=resets), frames, spans)
+        self._progress_step, suspects = 0, set(deviations)
+        for options in _other_options(take, deviations, resets=resets):
+            if not deviations:
                 break
             # Most options change nothing, and the worst frames alone are enough to show that.
-            worst = np.unique([miss.frame for miss in misses.values()])
-            trial = yield from self._sweep(take, variation, worst, spans)
-            if any(_is_better(trial.get(row), miss) for row, miss in misses.items()):
-                again = yield from self._sweep(take, variation, frames, spans)
+            worst = np.unique([deviation.frame for deviation in deviations.values()])
+            trial = yield from self._play(take, options, worst, spans)
+            if any(_is_better(trial.get(row), deviation) for row, deviation in deviations.items()):
+                again = yield from self._play(take, options, frames, spans)
                 # Options that put further rows out of place cannot be the exporter's. They may
                 # clear a row that they fit exactly, but may not lower any other distance.
                 if suspects.issuperset(again):
-                    misses = _best_of(misses, again)
+                    deviations = _best_of(deviations, again)
                 else:
-                    misses = {row: miss for row, miss in misses.items() if row in again}
-        return misses
+                    deviations = {
+                        row: deviation for row, deviation in deviations.items() if row in again
+                    }
+        return deviations
 
-    def compare_rest(self, rows: Bools, ways: list[tuple[float, Variation]]) -> Measurement:
+    def compare_rest(self, rows: Bools, ways: list[tuple[float, PlayOptions]]) -> Measurement:
         """Compares the file with no clip playing. Each way has a frame to show the scene on."""
         if not rows.any():
             return {}
         spans, best = np.where(rows[:, None], (-np.inf, np.inf), np.nan), None
-        for frame, variation in ways:
-            found = yield from self._sweep(self.programme.rest, variation, np.array([frame]), spans)
+        for frame, options in ways:
+            found = yield from self._play(self.plan.rest, options, np.array([frame]), spans)
             best = found if best is None else _best_of(best, found)
             if not best:
                 break
@@ -89,9 +93,9 @@ class Measurer:
 
     def frame_like_rest(self) -> list[float]:
         """The frame most like the file's rest state, in case it was current during the export."""
-        timeline = self.programme.timeline
+        timeline = self.plan.timeline
         frames = _frames_in(np.reshape([each.span for each in timeline.own], (-1, 2)))
-        rest = self.gauge.poser.worlds()[0]
+        rest = self.table.poser.worlds()[0]
         gaps = [np.abs(each - rest).sum() for each in self._worlds(timeline, frames, loops=False)]
         return frames[np.argsort(gaps)[:1]].tolist()
 
@@ -99,88 +103,90 @@ class Measurer:
         """The world matrices of the file's nodes, for each frame."""
         for start in range(0, len(frames), _FRAMES_AT_ONCE):
             some = frames[start : start + _FRAMES_AT_ONCE]
-            yield from self.gauge.poser.worlds(take.tracks_on(some, loops=loops), len(some))
+            yield from self.table.poser.worlds(take.tracks_on(some, loops=loops), len(some))
 
-    def _sweep(
-        self, take: Take, variation: Variation, frames: Floats, spans: Floats
-    ) -> Measurement:
-        tally = _Tally(self.gauge, take, variation, self.lost_surfaces)
-        vertices = sum(len(each.match.runs) for each in self.gauge.surfaces.values())
+    def _play(self, take: Take, options: PlayOptions, frames: Floats, spans: Floats) -> Measurement:
+        worst_frames = _WorstFrames(self.table, take, options, self.changing_meshes)
+        vertices = sum(len(each.match.runs) for each in self.table.meshes.values())
         count = max(_VERTEX_BUDGET // max(vertices, 1), _FEWEST_VERTEX_FRAMES)
         with_vertices = set(np.linspace(0, len(frames) - 1, min(count, len(frames))).round())
-        with Stage() as stage:
-            self.director.set_up(stage, take, variation)
-            worlds = self._worlds(take, frames, loops=variation.loops)
+        with TemporaryChanges() as changes:
+            self.setup.apply(changes, take, options)
+            worlds = self._worlds(take, frames, loops=options.loops)
             for number, (frame, nodes) in enumerate(zip(frames.tolist(), worlds)):
                 set_frame(frame)
-                rows = self.gauge.is_measured & (spans[:, 0] <= frame) & (frame <= spans[:, 1])
-                tally.look(frame, nodes, rows, with_vertices=number in with_vertices)
-                self.progress = min(self.progress + self._stride, 1.0)
+                rows = self.table.is_measured & (spans[:, 0] <= frame) & (frame <= spans[:, 1])
+                worst_frames.look(frame, nodes, rows, with_vertices=number in with_vertices)
+                self.progress = min(self.progress + self._progress_step, 1.0)
                 yield self.progress
-        for row, miss in tally.misses.items():
-            miss.moves = bool(tally.moves[row])
-        return tally.misses
+        for row, deviation in worst_frames.deviations.items():
+            deviation.moves = bool(worst_frames.moves[row])
+        return worst_frames.deviations
 
 
-class _Tally:
+class _WorstFrames:
     """The worst frame of each row so far, while a take plays."""
 
-    def __init__(self, gauge: Gauge, take: Take, variation: Variation, lost: set[int]) -> None:
-        self.gauge, self.take, self.variation, self.lost = gauge, take, variation, lost
-        self.misses: Misses = {}
-        self.limits = gauge.tolerances.copy()  # A frame has to beat this to be a row's worst.
-        self.is_surface = np.isin(np.arange(len(gauge.pairs)), list(gauge.surfaces))
-        self.moves = np.zeros(len(gauge.pairs), bool)
+    def __init__(self, table: PairTable, take: Take, options: PlayOptions, lost: set[int]) -> None:
+        self.table, self.take, self.options, self.lost = table, take, options, lost
+        self.deviations: Deviations = {}
+        self.limits = table.tolerances.copy()  # A frame has to beat this to be a row's worst.
+        self.is_mesh = np.isin(np.arange(len(table.pairs)), list(table.meshes))
+        self.moves = np.zeros(len(table.pairs), bool)
         self.first: Floats | None = None
 
     @np.errstate(all="ignore")  # A scene may hold NaN, which counts as infinitely far off.
     def look(self, frame: float, nodes: Floats, rows: Bools, *, with_vertices: bool) -> None:
-        shown, exported = self.gauge.shown(), self.gauge.exported(nodes)
+        shown, exported = self.table.shown(), self.table.exported(nodes)
         self.first = shown if self.first is None else self.first
         self.moves |= (shown != self.first).any(axis=(1, 2))
-        distances = self.gauge.distances(shown, exported)
-        worse = np.flatnonzero(rows & ~self.is_surface & (distances > self.limits)).tolist()
+        distances = self.table.distances(shown, exported)
+        worse = np.flatnonzero(rows & ~self.is_mesh & (distances > self.limits)).tolist()
         for row in worse:
             misplacement = Misplacement(shown[row].copy(), exported[row].copy())
             self._keep(row, distances[row], frame, misplacement)
         # Vertices are also compared on each frame where a bone is worse than before.
         if worse or with_vertices:
-            for row in np.flatnonzero(rows & self.is_surface).tolist():
-                self._look_at_surface(row, frame, shown[row].copy(), nodes)
+            for row in np.flatnonzero(rows & self.is_mesh).tolist():
+                self._look_at_mesh(row, frame, shown[row].copy(), nodes)
 
-    def _look_at_surface(self, row: int, frame: float, matrix: Floats, nodes: Floats) -> None:
-        surface = self.gauge.surfaces[row]
-        if (shown := surface.shown(matrix)) is None:
+    def _look_at_mesh(self, row: int, frame: float, matrix: Floats, nodes: Floats) -> None:
+        compared = self.table.meshes[row]
+        if (shown := compared.shown(matrix)) is None:
             self.lost.add(row)
             return
-        exported = surface.exported(self.gauge.up @ nodes)
-        indices, distances = surface.closest(shown, exported)
+        exported = compared.exported(self.table.up @ nodes)
+        indices, distances = compared.closest(shown, exported)
         worst = int(distances.argmax())
         if distances[worst] > self.limits[row]:
             step = len(indices) // _MOST_GHOST_POINTS + 1
             some = np.append(np.arange(0, len(indices), step), worst)
             picked = indices[some]
             misplacement = Misplacement(matrix, matrix, shown[picked], exported[some], picked)
-            miss = self._keep(row, distances[worst], frame, misplacement)
-            miss.file_vertex, miss.scene_vertex = worst, int(indices[worst])
+            deviation = self._keep(row, distances[worst], frame, misplacement)
+            deviation.file_vertex, deviation.scene_vertex = worst, int(indices[worst])
 
-    def _keep(self, row: int, distance: float, frame: float, misplacement: Misplacement) -> Miss:
+    def _keep(
+        self, row: int, distance: float, frame: float, misplacement: Misplacement
+    ) -> Deviation:
         self.limits[row] = distance * 1.0001  # Of frames that are equally bad, the first is named.
-        self.misses[row] = Miss(float(distance), frame, self.take, self.variation, misplacement)
-        return self.misses[row]
+        self.deviations[row] = Deviation(
+            float(distance), frame, self.take, self.options, misplacement
+        )
+        return self.deviations[row]
 
 
-def _other_ways(take: Take, misses: Misses, *, resets: bool) -> list[Variation]:
+def _other_options(take: Take, deviations: Deviations, *, resets: bool) -> list[PlayOptions]:
     """The other options with which the exporter may have played the take."""
-    worst = sorted(misses.values(), key=lambda miss: -miss.distance)
-    frames = tuple(dict.fromkeys(miss.frame for miss in worst))[:3]
+    worst = sorted(deviations.values(), key=lambda deviation: -deviation.distance)
+    frames = tuple(dict.fromkeys(deviation.frame for deviation in worst))[:3]
     ways = [
-        Variation(resets_bones=not resets, is_bare=True),
-        Variation(resets_bones=resets, is_bare=True, follows_file_on=frames),
-        Variation(resets_bones=not resets, is_bare=True, follows_file_on=frames),
+        PlayOptions(resets_bones=not resets, clips_only=True),
+        PlayOptions(resets_bones=resets, clips_only=True, follows_file_on=frames),
+        PlayOptions(resets_bones=not resets, clips_only=True, follows_file_on=frames),
     ]
     if any(each.runs_on for each in take.playing):
-        return ways + [each._replace(loops=True) for each in (Variation(resets), *ways)]
+        return ways + [each._replace(loops=True) for each in (PlayOptions(resets), *ways)]
     return ways
 
 
@@ -197,14 +203,14 @@ def _frames_in(spans: Floats) -> Floats:
     return np.unique(np.concatenate(frames).round())
 
 
-def _is_better(new: Miss | None, old: Miss) -> bool:
+def _is_better(new: Deviation | None, old: Deviation) -> bool:
     return new is None or new.distance < 0.9 * old.distance
 
 
-def _best_of(old: Misses, new: Misses) -> Misses:
+def _best_of(old: Deviations, new: Deviations) -> Deviations:
     """The rows that differ in both, each with its better fit."""
     return {
-        row: new[row] if _is_better(new[row], miss) else miss
-        for row, miss in old.items()
+        row: new[row] if _is_better(new[row], deviation) else deviation
+        for row, deviation in old.items()
         if row in new
     }

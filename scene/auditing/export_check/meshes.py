@@ -11,12 +11,12 @@ from ....core.files.gltf.model import GltfMesh, GltfSkin
 from ...context import current_scene
 from ...matrices import current_frame, is_evaluated, set_frame
 from ..skins import armature_modifiers
-from ..staging import Stage
+from ..temporary import TemporaryChanges
 from . import reasons
-from .gauge import Gauge
+from .pair_table import PairTable
 from .reasons import Reason
-from .surfaces import (
-    Surface,
+from .vertices import (
+    ComparedMesh,
     VertexMatch,
     evaluated_mesh,
     match_vertices,
@@ -27,19 +27,21 @@ from .surfaces import (
 class MeshMatcher:
     """A rigid mesh that matches the file needs only its matrix compared. Others need vertices."""
 
-    def __init__(self, gauge: Gauge, stage: Stage, rests: dict[float, Floats]) -> None:
+    def __init__(
+        self, table: PairTable, changes: TemporaryChanges, rests: dict[float, Floats]
+    ) -> None:
         """`rests` has the scene's matrices on each frame that the export may have been made on."""
-        self.gauge, self.stage, self.rests = gauge, stage, rests
-        self.exported = gauge.exported(gauge.poser.worlds()[0])
+        self.table, self.changes, self.rests = table, changes, rests
+        self.exported = table.exported(table.poser.worlds()[0])
         self.rigid: set[tuple[Mesh, GltfMesh]] = set()  # Many objects can share a mesh.
-        self.moving = _animated_by_modifiers(gauge, current_scene())
+        self.moving = _animated_by_modifiers(table, current_scene())
 
     def prepare(self, row: int) -> Iterator[Reason]:
         """Sets how the table measures the row. Yields the reason for each part that it cannot."""
-        pair = self.gauge.pairs[row]
-        node, owner = self.gauge.model.nodes[pair.node], pair.owner
+        pair = self.table.pairs[row]
+        node, owner = self.table.model.nodes[pair.node], pair.owner
         # An engine ignores the transform of a skinned mesh's own node.
-        self.gauge.is_measured[row] = is_evaluated(owner) and not (node.skin or node.has_instances)
+        self.table.is_measured[row] = is_evaluated(owner) and not (node.skin or node.has_instances)
         if node.has_instances:
             yield reasons.GPU_INSTANCES
         elif not is_evaluated(owner):
@@ -52,7 +54,7 @@ class MeshMatcher:
     def _prepare_mesh(
         self, row: int, stored: GltfMesh, skin: GltfSkin | None, mesh: Mesh
     ) -> Iterator[Reason]:
-        pair = self.gauge.pairs[row]
+        pair = self.table.pairs[row]
         owner = pair.owner
         if not len(stored.positions) or (skin and not len(skin.inverse_binds)):
             yield reasons.COMPRESSED
@@ -77,14 +79,14 @@ class MeshMatcher:
         # What modifiers do can be measured only if they keep the vertices that the file has.
         is_moving = self.moving.get(owner) == {match.vertex_count}
         self._set_modifiers(owner, is_plain=is_plain, is_moving=is_moving)
-        self.gauge.surfaces[row] = Surface(owner, pair.node, skin, match, is_moving)
-        self.gauge.is_measured[row] = True
+        self.table.meshes[row] = ComparedMesh(owner, pair.node, skin, match, is_moving)
+        self.table.is_measured[row] = True
 
     def _match(
         self, row: int, stored: GltfMesh, mesh: Mesh, spaces: list[Floats]
     ) -> tuple[VertexMatch | None, bool]:
         """The best match, and whether it is with the plain mesh and not the modified one."""
-        owner = self.gauge.pairs[row].owner
+        owner = self.table.pairs[row].owner
         best, is_plain = match_vertices(stored, mesh, spaces), True
         armatures = armature_modifiers(owner)
         if not _has_other_modifiers(owner):
@@ -92,7 +94,7 @@ class MeshMatcher:
         for frame in self.rests:
             if best and best.quality == 1:
                 break
-            with Stage() as trial:
+            with TemporaryChanges() as trial:
                 for modifier in armatures:
                     trial.set(modifier, "show_viewport", value=False)
                 if frame != current_frame():
@@ -107,14 +109,14 @@ class MeshMatcher:
 
         The order counts, as a symmetric mesh fits in several, but with its vertices mixed up.
         """
-        up = self.gauge.up
+        up = self.table.up
         inverses = [_inverse(rest[row]) for rest in self.rests.values()]
         from_world = [each @ up for each in inverses]
         if skin is None:
             # The second is for a transform that has been applied to the mesh since the export.
             return [up, inverses[0] @ self.exported[row] @ up, *from_world]
         # A bone's bind matrix gives the space even if the rig has been moved since the export.
-        joint = self.gauge.row_at.get(int(skin.joints[0]))
+        joint = self.table.row_at.get(int(skin.joints[0]))
         if joint is None:
             return [*from_world, up]
         in_world = next(iter(self.rests.values()))[joint] @ skin.inverse_binds[0]
@@ -124,27 +126,27 @@ class MeshMatcher:
         for modifier in owner.modifiers:
             if modifier.type == "ARMATURE":
                 is_on = modifier.show_viewport or modifier.show_render
-                self.stage.set(modifier, "show_viewport", is_on)
+                self.changes.set(modifier, "show_viewport", is_on)
             elif is_plain and not is_moving:
-                self.stage.set(modifier, "show_viewport", value=False)
+                self.changes.set(modifier, "show_viewport", value=False)
         if is_plain:
-            _show_first_shape_key(self.stage, owner)
+            _show_first_shape_key(self.changes, owner)
 
 
-def _animated_by_modifiers(gauge: Gauge, scene: Scene) -> dict[Object, set[int]]:
+def _animated_by_modifiers(table: PairTable, scene: Scene) -> dict[Object, set[int]]:
     """The meshes that a Hook, a Wave or the like animates, each with the vertex counts it has."""
-    owners = {pair.owner for pair in gauge.pairs if gauge.model.nodes[pair.node].mesh}
+    owners = {pair.owner for pair in table.pairs if table.model.nodes[pair.node].mesh}
     meshes = [each for each in owners if each.type == "MESH" and is_evaluated(each)]
     meshes = [each for each in meshes if _has_other_modifiers(each)]
     if not meshes:
         return {}
     shapes: dict[Object, Floats] = {}
     found: dict[Object, set[int]] = defaultdict(set)
-    with Stage() as stage:
+    with TemporaryChanges() as changes:
         for owner in meshes:
-            _show_first_shape_key(stage, owner)
+            _show_first_shape_key(changes, owner)
             for modifier in armature_modifiers(owner):
-                stage.set(modifier, "show_viewport", value=False)
+                changes.set(modifier, "show_viewport", value=False)
         # A simulation does not run unless its frames are played in turn, as the first three are.
         first, last = scene.frame_start, scene.frame_end
         for frame in (first, first + 1, first + 2, *np.linspace(first, last, 5)[1:]):
@@ -161,10 +163,10 @@ def _has_other_modifiers(owner: Object) -> bool:
     return any(each.type != "ARMATURE" for each in owner.modifiers)
 
 
-def _show_first_shape_key(stage: Stage, owner: Object) -> None:
+def _show_first_shape_key(changes: TemporaryChanges, owner: Object) -> None:
     if owner.active_shape_key:
-        stage.set(owner, "active_shape_key_index", 0)
-        stage.set(owner, "show_only_shape_key", value=True)
+        changes.set(owner, "active_shape_key_index", 0)
+        changes.set(owner, "show_only_shape_key", value=True)
 
 
 def _inverse(matrix: Floats) -> Floats:

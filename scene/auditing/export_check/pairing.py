@@ -32,9 +32,9 @@ class Pair:
 
 def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair], list[int]]:
     """The pairs, each after its parent, and the nodes that should have one and do not."""
-    finder = _Finder(model, scene, roots)
+    finder = _NodeMatcher(model, scene, roots)
     nearest: dict[int, Pair | None] = {-1: None}
-    pairs, strangers = [], []
+    pairs, unmatched = [], []
     for node in model.below(roots):
         nearest[node] = nearest[model.parents[node]]
         if finder.is_added_by_exporter(node, nearest[node]):
@@ -43,18 +43,18 @@ def pair_nodes(model: Model, roots: list[int], scene: Scene) -> tuple[list[Pair]
             nearest[node] = pair
             pairs.append(pair)
         else:
-            strangers.append(node)
+            unmatched.append(node)
     # Nothing tells which of two nodes with one name is the object, and which is a copy of it.
     counts = Counter(pair.target for pair in pairs if not pair.instancers)
     doubled = {pair for pair in pairs if not pair.instancers and counts[pair.target] > 1}
     for pair in pairs:
         if pair.parent in doubled:
             pair.parent = pair.parent.parent
-    strangers += [pair.node for pair in doubled]
-    return [pair for pair in pairs if pair not in doubled], strangers
+    unmatched += [pair.node for pair in doubled]
+    return [pair for pair in pairs if pair not in doubled], unmatched
 
 
-class _Finder:
+class _NodeMatcher:
     def __init__(self, model: Model, scene: Scene, roots: list[int]) -> None:
         self.model, self.scene = model, scene
         self.skin_of = {int(joint): skin for skin in model.skins for joint in skin.joints}

@@ -13,7 +13,7 @@ from bpy.types import NlaTrack, Object, Scene
 from ....core.checks import Floats
 from ....core.files.gltf.model import GltfClip, Model, Track
 from ...clips.actions import Bag, bag_of, bags_in, keyed_paths, slot_identifier, uses_of
-from ..staging import bags_of, with_blended_tracks
+from ..temporary import bags_of, with_blended_tracks
 from .pairing import Pair
 
 MERGED_NAME = "Animation"  # The exporter calls the active actions so when it merges them.
@@ -93,7 +93,7 @@ class Take:
             yield from ((track, times) for track in playback.tracks)
 
 
-class Programme(NamedTuple):
+class TakePlan(NamedTuple):
     rest: Take  # No clip plays in this one.
     timeline: Take  # The scene plays as it is, beside the clips of its active actions.
     spare: list[Take]  # Each other clip has a take of its own.
@@ -105,7 +105,7 @@ class Programme(NamedTuple):
         return [each for of_owner in self.by_owner.values() for each in of_owner]
 
 
-def plan_takes(model: Model, pairs: list[Pair], scene: Scene) -> Programme:
+def plan_takes(model: Model, pairs: list[Pair], scene: Scene) -> TakePlan:
     owners = {pair.node: pair.owner for pair in pairs}
     timeline = Take()
     unknown: dict[str, list[int]] = defaultdict(list)
@@ -131,7 +131,7 @@ def plan_takes(model: Model, pairs: list[Pair], scene: Scene) -> Programme:
     for take in spare.values():
         taken = {each.owner for each in take.own}
         take.others = [each for each in timeline.own if each.owner not in taken]
-    return Programme(Take(), timeline, list(spare.values()), dict(by_owner), dict(unknown))
+    return TakePlan(Take(), timeline, list(spare.values()), dict(by_owner), dict(unknown))
 
 
 def take_without_clip(owner: Object, bag: Bag, timeline: Take) -> Take:
@@ -158,10 +158,12 @@ def _playbacks(
     for owner, its_tracks in tracks.items():
         if found := list(_sources(clip.name, owner, scene)):
             keys = np.concatenate([track.times for track in its_tracks]) * rate
-            sources[owner] = min(found, key=lambda s: _misfit(s, keys.min(), keys.max(), start))
+            sources[owner] = min(
+                found, key=lambda s: _range_error(s, keys.min(), keys.max(), start)
+            )
         else:
             lost += [node for track in its_tracks for node in track.nodes.tolist()]
-    offset = _slide(sources, start, round(times.max() * rate))
+    offset = _offset_of(sources, start, round(times.max() * rate))
     playbacks = [
         Playback(clip.name, owner, tracks[owner], source, rate, offset)
         for owner, source in sources.items()
@@ -169,7 +171,7 @@ def _playbacks(
     return playbacks, lost
 
 
-def _slide(sources: dict[Object, ClipSource], start: int, end: int) -> int:
+def _offset_of(sources: dict[Object, ClipSource], start: int, end: int) -> int:
     """By how many frames the exporter has moved a clip, whose parts all slide together."""
     first = min((each.first for each in sources.values()), default=0)
     last = max((each.last for each in sources.values()), default=0)
@@ -180,7 +182,7 @@ def _slide(sources: dict[Object, ClipSource], start: int, end: int) -> int:
     return first - start if start == 0 or (are_strips and has_same_length) else 0
 
 
-def _misfit(source: ClipSource, first: float, last: float, clip_start: int) -> int:
+def _range_error(source: ClipSource, first: float, last: float, clip_start: int) -> int:
     """By how many frames the source's range differs from that of the file's keys.
 
     A clip that starts at zero may have been slid there, so only its length counts.

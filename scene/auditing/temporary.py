@@ -23,7 +23,7 @@ AT_REST = {
 }
 
 
-class Stage(ExitStack):
+class TemporaryChanges(ExitStack):
     """Every change that is made through it is undone on leaving, the last one first."""
 
     def set(self, holder: bpy_struct, name: str, value: object) -> None:

@@ -17,51 +17,53 @@ from ...clips.curves import POINTS, read_points
 from ...matrices import set_frame, update
 from ...targets import Target, armature_of, bones_of
 from ..habits import is_layered
-from ..staging import AT_REST, Stage
-from .gauge import Gauge, pose_of
-from .takes import Programme, Take
+from ..temporary import AT_REST, TemporaryChanges
+from .clip_matching import Take, TakePlan
+from .pair_table import PairTable, pose_of
 
-Slots = set[tuple[str, int]]  # Each is a data path, and an index in the array there.
+Components = set[tuple[str, int]]  # Each is a data path, and an index in the array there.
 
 
-class Variation(NamedTuple):
+class PlayOptions(NamedTuple):
     resets_bones: bool = False  # Bones start from their rest pose, not from the present one.
-    is_bare: bool = False  # The NLA is off, and a rig that does not move is in its rest position.
+    clips_only: bool = (
+        False  # The NLA is off, and a rig that does not move is in its rest position.
+    )
     follows_file_on: tuple[float, ...] = ()  # On these frames, leftover values become the file's.
     loops: bool = False  # The file repeats each clip whose action runs on beyond its keys.
 
 
-class Director:
+class SceneSetup:
     """Applies options to the scene. For each take, `still` has the rigs that nothing poses."""
 
-    def __init__(self, gauge: Gauge, programme: Programme) -> None:
-        self.gauge, self.programme = gauge, programme
-        self.rigs = list({pair.owner: None for pair in gauge.pairs if pair.owner.pose})
-        self.still: dict[Take, list[Object]] = {programme.rest: self.rigs}
+    def __init__(self, table: PairTable, plan: TakePlan) -> None:
+        self.table, self.plan = table, plan
+        self.rigs = list({pair.owner: None for pair in table.pairs if pair.owner.pose})
+        self.still: dict[Take, list[Object]] = {plan.rest: self.rigs}
 
-    def set_up(self, stage: Stage, take: Take, variation: Variation) -> None:
+    def apply(self, changes: TemporaryChanges, take: Take, options: PlayOptions) -> None:
         switched = [] if take.plays_as_scene else take.own
         for playback in switched:
             if playback.source.played is not None:
-                stage.play_alone(playback.owner, playback.source.played)
-        if variation.resets_bones:
-            for owner in self.programme.by_owner:
-                stage.reset_bones(owner)
-        if variation.is_bare:
+                changes.play_alone(playback.owner, playback.source.played)
+        if options.resets_bones:
+            for owner in self.plan.by_owner:
+                changes.reset_bones(owner)
+        if options.clips_only:
             # A layered action keeps its NLA, as the file's clip is wrong without the layers.
             layered = {each.owner for each in take.own if is_layered(each.owner)}
-            self._switch_nla_off(stage, {each.owner for each in switched} | layered)
+            self._switch_nla_off(changes, {each.owner for each in switched} | layered)
             for rig in self.still[take]:
-                stage.set(armature_of(rig), "pose_position", "REST")
-        for frame in variation.follows_file_on:
-            self._follow_file(stage, take, frame)
+                changes.set(armature_of(rig), "pose_position", "REST")
+        for frame in options.follows_file_on:
+            self._follow_file(changes, take, frame)
 
-    def _switch_nla_off(self, stage: Stage, spared: set[Object]) -> None:
+    def _switch_nla_off(self, changes: TemporaryChanges, spared: set[Object]) -> None:
         """The exporter writes each action alone, so it is compared without the NLA's mix."""
-        for owner, playbacks in self.programme.by_owner.items():
+        for owner, playbacks in self.plan.by_owner.items():
             has_own_clips = not any(each.is_whole_scene for each in playbacks)
             if owner.animation_data and has_own_clips and owner not in spared:
-                stage.set(owner.animation_data, "use_nla", value=False)
+                changes.set(owner.animation_data, "use_nla", value=False)
 
     def find_still_rigs(self, take: Take, frames: Floats) -> None:
         """Finds the rigs that have no clip in the take, and whose pose never changes in it."""
@@ -69,52 +71,52 @@ class Director:
         watched = {rig for rig in still if _could_move(rig)}
         self.still[take] = []
         if watched:
-            with Stage() as stage:
-                self.set_up(stage, take, Variation(is_bare=True))
+            with TemporaryChanges() as changes:
+                self.apply(changes, take, PlayOptions(clips_only=True))
                 still -= _rigs_that_move(watched, frames)
         # Rigs can share an armature, and with it the switch for the rest position.
         posed = {rig.data for rig in self.rigs if rig not in still}
         self.still[take] = [rig for rig in still if rig.data not in posed]
 
-    def _follow_file(self, stage: Stage, take: Take, frame: float) -> None:
+    def _follow_file(self, changes: TemporaryChanges, take: Take, frame: float) -> None:
         """Gives each channel that is left over from another clip the value that the file has."""
-        gauge = self.gauge
-        loose = {owner: self._left_over(owner, take) for owner in self.programme.by_owner}
-        for owner in filter(loose.get, loose):
-            stage.keep_pose(owner)
+        table = self.table
+        left_over = {owner: self._left_over(owner, take) for owner in self.plan.by_owner}
+        for owner in filter(left_over.get, left_over):
+            changes.keep_pose(owner)
         set_frame(frame)
-        exported = gauge.exported(gauge.poser.worlds(take.tracks_on(np.array([frame])))[0])
-        shown = gauge.shown()
-        is_off = gauge.is_off(shown, exported)
-        for row, pair in enumerate(gauge.pairs):
-            target, slots = pair.target, loose.get(pair.owner, set())
-            is_parent_off = pair.parent and is_off[gauge.row_at[pair.parent.node]]
+        exported = table.exported(table.poser.worlds(take.tracks_on(np.array([frame])))[0])
+        shown = table.shown()
+        is_off = table.is_off(shown, exported)
+        for row, pair in enumerate(table.pairs):
+            target, components = pair.target, left_over.get(pair.owner, set())
+            is_parent_off = pair.parent and is_off[table.row_at[pair.parent.node]]
             if not is_off[row] or is_parent_off:
                 continue
-            if target.constraints or slots.isdisjoint(_slots_of(target)):
+            if target.constraints or components.isdisjoint(_components_of(target)):
                 continue
             before = _values(target)
             update()  # Blender needs the parent's matrix to be current.
             _move(target, np.linalg.pinv(np.nan_to_num(shown[row])) @ exported[row])
-            _put_back(target, before, spared=slots)
-            moved = gauge.shown()
-            if gauge.is_off(moved, exported)[row]:  # The leftovers are not the cause, then.
+            _put_back(target, before, spared=components)
+            moved = table.shown()
+            if table.is_off(moved, exported)[row]:  # The leftovers are not the cause, then.
                 _put_back(target, before, spared=set())
             else:
-                shown, is_off = moved, gauge.is_off(moved, exported)
+                shown, is_off = moved, table.is_off(moved, exported)
 
-    def _left_over(self, owner: Object, take: Take) -> Slots:
+    def _left_over(self, owner: Object, take: Take) -> Components:
         """The channels that another of the object's clips keys, and the playing one does not."""
-        playbacks = self.programme.by_owner[owner]
+        playbacks = self.plan.by_owner[owner]
         bags = [bag for each in playbacks for bag in each.bags]
-        slots = _keyed(bags)
-        if take is self.programme.rest:
-            slots -= _edited(owner, bags)
+        components = _keyed(bags)
+        if take is self.plan.rest:
+            components -= _edited(owner, bags)
         if len(playbacks) > 1 and take.plays_as_scene:
             # The exporter writes the active clip in the present pose, and then clears that pose.
-            slots.update(slot for bone in bones_of(owner) for slot in _slots_of(bone))
+            components.update(slot for bone in bones_of(owner) for slot in _components_of(bone))
         playing = bag_of(owner.animation_data)
-        return slots - _keyed([playing] if playing else [])
+        return components - _keyed([playing] if playing else [])
 
 
 def _rigs_that_move(rigs: set[Object], frames: Floats) -> set[Object]:
@@ -133,11 +135,11 @@ def _could_move(rig: Object) -> bool:
     return bool(rig.animation_data) or any(bone.constraints for bone in bones_of(rig))
 
 
-def _keyed(bags: list[Bag]) -> Slots:
+def _keyed(bags: list[Bag]) -> Components:
     return {(curve.data_path, curve.array_index) for bag in bags for curve in bag.fcurves}
 
 
-def _edited(owner: Object, bags: list[Bag]) -> Slots:
+def _edited(owner: Object, bags: list[Bag]) -> Components:
     """The object's own keyed channels whose present value none of these clips can have left."""
     curves = [curve for bag in bags for curve in bag.fcurves if curve.data_path in AT_REST]
     keyed = {(curve.data_path, curve.array_index) for curve in curves}
@@ -154,7 +156,7 @@ def _may_have_set(curve: FCurve, owner: Object) -> bool:
     return is_reached or value == rest[curve.array_index]  # The NLA leaves the rest value.
 
 
-def _slots_of(target: Target) -> Slots:
+def _components_of(target: Target) -> Components:
     return set(product(map(target.path_from_id, AT_REST), range(4)))
 
 
@@ -170,7 +172,7 @@ def _move(target: Target, change: Floats) -> None:
         target.matrix_world = target.matrix_world @ Matrix(change.tolist())
 
 
-def _put_back(target: Target, values: dict[str, tuple[float, ...]], spared: Slots) -> None:
+def _put_back(target: Target, values: dict[str, tuple[float, ...]], spared: Components) -> None:
     for name, its_values in values.items():
         for index, value in enumerate(its_values):
             if (target.path_from_id(name), index) not in spared:

@@ -34,7 +34,7 @@ class VertexMatch(NamedTuple):
 
 
 @dataclass(eq=False)
-class Surface:
+class ComparedMesh:
     """A mesh that is compared vertex by vertex."""
 
     owner: Object
@@ -86,7 +86,7 @@ def evaluated_mesh(owner: Object) -> Mesh:
 
 def match_vertices(stored: GltfMesh, mesh: Mesh, spaces: list[Floats]) -> VertexMatch | None:
     """Each of `spaces` is a matrix that may take the file's positions to the mesh's own."""
-    points, distinct = _rest_positions(mesh), _without_twins(stored)
+    points, distinct = _rest_positions(mesh), _without_doubles(stored)
     if not len(points) or not np.isfinite(points).all():
         return None
     tree = KDTree(len(points))
@@ -126,7 +126,7 @@ def _rest_positions(mesh: Mesh) -> Floats:
     return read_all(mesh.shape_keys.reference_key.data, "co", np.float32, 3).astype(float)
 
 
-def _without_twins(mesh: GltfMesh) -> GltfMesh:
+def _without_doubles(mesh: GltfMesh) -> GltfMesh:
     """A file repeats a vertex for each of its normals and texture coordinates."""
     rows = np.hstack([mesh.positions, mesh.joints, mesh.weights]).astype(np.float32)
     # Each row is viewed as one string of bytes, which is far quicker than `axis=0`.
