@@ -31,6 +31,12 @@ class AuditTake(NamedTuple):
     replaces_actions: bool = False  # Whether the clips take the place of what their objects play.
 
 
+def thinned(frames: Sequence[float], most: int) -> list[float]:
+    """At most this many of the frames, evenly spread from the first to the last."""
+    places = np.linspace(0, len(frames) - 1, min(len(frames), most)).round().astype(int)
+    return [float(frames[place]) for place in places.tolist()]
+
+
 class Snapshot(Tracer):
     """One frame, in which causes can be traced later without going back to it.
 

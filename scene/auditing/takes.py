@@ -5,15 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
 from bpy.types import Action, Object
 
 from ..clips.actions import Bag, bag_of
 from .checks.base import AuditScope
-from .snapshots import AuditTake
+from .snapshots import AuditTake, thinned
 from .temporary import TemporaryChanges
 
-_MOST_FRAMES = 5000  # A longer clip is thinned to about this many, so a stray key cannot hang it.
+_MOST_FRAMES = 5000  # A longer clip is thinned to this many, so a stray key cannot hang it.
 
 
 def clip_takes(scope: AuditScope, seen: list[float]) -> list[AuditTake]:
@@ -51,5 +50,4 @@ def playing(take: AuditTake) -> Iterator[None]:
 
 
 def _frames(first: float, last: float) -> list[float]:
-    step = (last - first) // _MOST_FRAMES + 1
-    return np.arange(math.floor(first), math.ceil(last) + 1, step, dtype=float).tolist()
+    return thinned(range(math.floor(first), math.ceil(last) + 1), _MOST_FRAMES)

@@ -13,6 +13,7 @@ from ....core.checks import Bools, Floats
 from ...context import current_scene
 from ...matrices import set_frame
 from ...misplacement import Misplacement
+from ..snapshots import thinned
 from ..temporary import TemporaryChanges
 from .clip_matching import Take, TakePlan
 from .pair_table import PairTable
@@ -109,14 +110,14 @@ class Measurer:
         worst_frames = _WorstFrames(self.table, take, options, self.changing_meshes)
         vertices = sum(len(each.match.runs) for each in self.table.meshes.values())
         count = max(_VERTEX_BUDGET // max(vertices, 1), _FEWEST_VERTEX_FRAMES)
-        with_vertices = set(np.linspace(0, len(frames) - 1, min(count, len(frames))).round())
+        with_vertices = set(thinned(frames.tolist(), count))
         with TemporaryChanges() as changes:
             self.setup.apply(changes, take, options)
             worlds = self._worlds(take, frames, loops=options.loops)
-            for number, (frame, nodes) in enumerate(zip(frames.tolist(), worlds)):
+            for frame, nodes in zip(frames.tolist(), worlds):
                 set_frame(frame)
                 rows = self.table.is_measured & (spans[:, 0] <= frame) & (frame <= spans[:, 1])
-                worst_frames.look(frame, nodes, rows, with_vertices=number in with_vertices)
+                worst_frames.look(frame, nodes, rows, with_vertices=frame in with_vertices)
                 self.progress = min(self.progress + self._progress_step, 1.0)
                 yield self.progress
         for row, deviation in worst_frames.deviations.items():
@@ -199,8 +200,8 @@ def _frames_in(spans: Floats) -> Floats:
     if current_scene().rigidbody_world:  # A simulation has to be played frame by frame.
         return np.arange(first, last + 1)
     each_gets = np.clip(4 * _MOST_FRAMES // len(distinct), 2, _MOST_FRAMES)
-    frames = [np.linspace(a, b, int(min(b - a + 1, each_gets))) for a, b in distinct]
-    return np.unique(np.concatenate(frames).round())
+    frames = [thinned(range(int(a), int(b) + 1), each_gets) for a, b in distinct]
+    return np.unique(np.concatenate(frames))
 
 
 def _is_better(new: Deviation | None, old: Deviation) -> bool:

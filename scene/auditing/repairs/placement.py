@@ -11,7 +11,7 @@ from ...matrices import set_frame, update
 from ...targets import Target, quoted
 from ..hierarchy import Hierarchy
 from ..kinds import Group
-from ..snapshots import AuditTake, Recorder, Snapshot
+from ..snapshots import AuditTake, Recorder, Snapshot, thinned
 from .base import Job, Repair, RepairReport
 
 _MOST_MOVEMENT = 1e-4  # Nothing may move by more than this fraction of its size.
@@ -63,7 +63,7 @@ class _Replay:
     """Remembers where everything in the scene was on each frame."""
 
     def __init__(self, frames: list[float]) -> None:
-        self._frames = frames[:: len(frames) // _MOST_FRAMES + 1]
+        self._frames = thinned(frames, _MOST_FRAMES)
         self._before = list(self._play())
         self._hierarchy = self._before[0].hierarchy
         self._watched = self._hierarchy.is_needed.copy()
