@@ -62,9 +62,7 @@ class _CauseFinder:
         self.animated = {node for each in playing for track in each.tracks for node in track.nodes}
         self.has_habit = cache(lambda owner, name: HABITS[name].applies(owner))
         owners = {pair.owner for row in deviations for pair in self._candidates(row)}
-        self.audited = _audited(
-            owners, sorted({deviation.frame for deviation in deviations.values()})
-        )
+        self.audited = _audited(owners, sorted({each.frame for each in deviations.values()}))
 
     def reason(self, row: int) -> Reason:
         deviation = self.deviations[row]
@@ -187,9 +185,9 @@ def _of_timing(
     (time,) = playback.times(np.array([frame]))
     for track in playback.tracks:
         # A channel that hardly changes has only two keys, however finely it was sampled.
-        changes = (np.ptp(track.values[:, track.nodes == node], axis=0) > 1e-3).any()
+        varies = (np.ptp(track.values[:, track.nodes == node], axis=0) > 1e-3).any()
         frames_to_key = np.abs(track.times - time).min() * playback.rate
-        if changes and track.times[0] < time < track.times[-1] and frames_to_key > 0.01:
+        if varies and track.times[0] < time < track.times[-1] and frames_to_key > 0.01:
             return reasons.SAMPLING
     return None
 

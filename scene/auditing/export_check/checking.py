@@ -192,10 +192,7 @@ class _Comparison:
             yield from self._compare_rest()
             yield from self._note_rest_poses()
             why = causes.reasons_for(self.measurer.setup, self.deviations)
-            found = [
-                self._difference(row, deviation, why[row])
-                for row, deviation in self.deviations.items()
-            ]
+            found = [self._difference(row, each, why[row]) for row, each in self.deviations.items()]
             for owner, bag in self._missing_clips():
                 found += yield from self._compare_missing_clip(owner, bag)
         return CheckResult(found + self.notes + list(self._closing_notes()), self._compared())
@@ -222,9 +219,8 @@ class _Comparison:
             set_frame(frame)
             matrices[frame] = table.shown()
         table.set_tolerances(list(matrices.values()))
-        matcher = MeshMatcher(
-            table, changes, {frame: matrices[frame] for frame in self.rest_frames}
-        )
+        rests: dict[float, Floats] = {frame: matrices[frame] for frame in self.rest_frames}
+        matcher = MeshMatcher(table, changes, rests)
         self.moving_meshes = set(matcher.moving)
         for row, pair in enumerate(table.pairs):
             self.notes += [_note(reason, pair.owner.name) for reason in matcher.prepare(row)]
@@ -245,13 +241,8 @@ class _Comparison:
         else:
             # An object without a clip may follow this one through a constraint, so it counts too.
             is_free = ~self.table.is_moved_by({each.owner for each in take.playing})
-            is_free[
-                [
-                    row
-                    for row, deviation in self.deviations.items()
-                    if self._is_error(row, deviation)
-                ]
-            ] = False
+            known = [row for row, each in self.deviations.items() if self._is_error(row, each)]
+            is_free[known] = False
             ends = [end for each in take.own for end in each.span]
             spans[is_free] = min(ends), max(ends)
         spans[is_unknown] = np.nan
@@ -301,14 +292,10 @@ class _Comparison:
         # An object that differs and has no clip at all is in the list already.
         listed = {pairs[row].owner for row in self.deviations}.difference(plan.by_owner)
         owners = dict.fromkeys(pair.owner for pair in compress(pairs, self.table.is_measured))
-        for owner in owners:
+        for owner in (each for each in owners if each not in listed):
             strips = timeline_players(owner)[1:]
             for bag in filter(None, map(bag_of, strips)):
-                if (
-                    owner not in listed
-                    and bag not in written
-                    and causes.keys_transforms(bag, owner)
-                ):
+                if bag not in written and causes.keys_transforms(bag, owner):
                     yield owner, bag
 
     def _compare_missing_clip(
@@ -328,10 +315,8 @@ class _Comparison:
     def _add(self, deviations: Deviations) -> None:
         """A later take has to be clearly worse, so that rounding does not choose the clip."""
         for row, deviation in deviations.items():
-            if (
-                row not in self.deviations
-                or deviation.distance > 1.001 * self.deviations[row].distance
-            ):
+            so_far = self.deviations.get(row)
+            if so_far is None or deviation.distance > 1.001 * so_far.distance:
                 self.deviations[row] = deviation
 
     def _is_error(self, row: int, deviation: Deviation) -> bool:

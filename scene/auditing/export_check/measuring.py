@@ -40,9 +40,7 @@ class Deviation:
     moves: bool = False  # Whether the scene moves the row's matrix during the take.
 
 
-Deviations = dict[
-    int, Deviation
-]  # These are by row, and only for the rows that are beyond tolerance.
+Deviations = dict[int, Deviation]  # By row, and only for the rows beyond their tolerance.
 Measurement = Generator[float, None, Deviations]  # It yields the progress after each frame.
 
 
@@ -75,9 +73,7 @@ class Measurer:
                 if suspects.issuperset(again):
                     deviations = _best_of(deviations, again)
                 else:
-                    deviations = {
-                        row: deviation for row, deviation in deviations.items() if row in again
-                    }
+                    deviations = {row: each for row, each in deviations.items() if row in again}
         return deviations
 
     def compare_rest(self, rows: Bools, ways: list[tuple[float, PlayOptions]]) -> Measurement:
@@ -107,7 +103,7 @@ class Measurer:
             yield from self.table.poser.worlds(take.tracks_on(some, loops=loops), len(some))
 
     def _play(self, take: Take, options: PlayOptions, frames: Floats, spans: Floats) -> Measurement:
-        worst_frames = _WorstFrames(self.table, take, options, self.changing_meshes)
+        worst_frames = _WorstFrames(self.table, take, options)
         vertices = sum(len(each.match.runs) for each in self.table.meshes.values())
         count = max(_VERTEX_BUDGET // max(vertices, 1), _FEWEST_VERTEX_FRAMES)
         with_vertices = set(thinned(frames.tolist(), count))
@@ -120,6 +116,7 @@ class Measurer:
                 worst_frames.look(frame, nodes, rows, with_vertices=frame in with_vertices)
                 self.progress = min(self.progress + self._progress_step, 1.0)
                 yield self.progress
+        self.changing_meshes |= worst_frames.changing_meshes
         for row, deviation in worst_frames.deviations.items():
             deviation.moves = bool(worst_frames.moves[row])
         return worst_frames.deviations
@@ -128,8 +125,9 @@ class Measurer:
 class _WorstFrames:
     """The worst frame of each row so far, while a take plays."""
 
-    def __init__(self, table: PairTable, take: Take, options: PlayOptions, lost: set[int]) -> None:
-        self.table, self.take, self.options, self.lost = table, take, options, lost
+    def __init__(self, table: PairTable, take: Take, options: PlayOptions) -> None:
+        self.table, self.take, self.options = table, take, options
+        self.changing_meshes: set[int] = set()
         self.deviations: Deviations = {}
         self.limits = table.tolerances.copy()  # A frame has to beat this to be a row's worst.
         self.is_mesh = np.isin(np.arange(len(table.pairs)), list(table.meshes))
@@ -154,7 +152,7 @@ class _WorstFrames:
     def _look_at_mesh(self, row: int, frame: float, matrix: Floats, nodes: Floats) -> None:
         compared = self.table.meshes[row]
         if (shown := compared.shown(matrix)) is None:
-            self.lost.add(row)
+            self.changing_meshes.add(row)
             return
         exported = compared.exported(self.table.up @ nodes)
         indices, distances = compared.closest(shown, exported)
@@ -171,10 +169,9 @@ class _WorstFrames:
         self, row: int, distance: float, frame: float, misplacement: Misplacement
     ) -> Deviation:
         self.limits[row] = distance * 1.0001  # Of frames that are equally bad, the first is named.
-        self.deviations[row] = Deviation(
-            float(distance), frame, self.take, self.options, misplacement
-        )
-        return self.deviations[row]
+        deviation = Deviation(float(distance), frame, self.take, self.options, misplacement)
+        self.deviations[row] = deviation
+        return deviation
 
 
 def _other_options(take: Take, deviations: Deviations, *, resets: bool) -> list[PlayOptions]:
@@ -187,7 +184,8 @@ def _other_options(take: Take, deviations: Deviations, *, resets: bool) -> list[
         PlayOptions(resets_bones=not resets, clips_only=True, follows_file_on=frames),
     ]
     if any(each.runs_on for each in take.playing):
-        return ways + [each._replace(loops=True) for each in (PlayOptions(resets), *ways)]
+        usual = PlayOptions(resets_bones=resets)
+        return ways + [each._replace(loops=True) for each in (usual, *ways)]
     return ways
 
 

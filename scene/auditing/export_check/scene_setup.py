@@ -26,9 +26,7 @@ Components = set[tuple[str, int]]  # Each is a data path, and an index in the ar
 
 class PlayOptions(NamedTuple):
     resets_bones: bool = False  # Bones start from their rest pose, not from the present one.
-    clips_only: bool = (
-        False  # The NLA is off, and a rig that does not move is in its rest position.
-    )
+    clips_only: bool = False  # The NLA is off, and a rig that never moves is at rest.
     follows_file_on: tuple[float, ...] = ()  # On these frames, leftover values become the file's.
     loops: bool = False  # The file repeats each clip whose action runs on beyond its keys.
 
@@ -114,7 +112,7 @@ class SceneSetup:
             components -= _edited(owner, bags)
         if len(playbacks) > 1 and take.plays_as_scene:
             # The exporter writes the active clip in the present pose, and then clears that pose.
-            components.update(slot for bone in bones_of(owner) for slot in _components_of(bone))
+            components.update(*map(_components_of, bones_of(owner)))
         playing = bag_of(owner.animation_data)
         return components - _keyed([playing] if playing else [])
 
@@ -136,14 +134,18 @@ def _could_move(rig: Object) -> bool:
 
 
 def _keyed(bags: list[Bag]) -> Components:
-    return {(curve.data_path, curve.array_index) for bag in bags for curve in bag.fcurves}
+    return _components_in([curve for bag in bags for curve in bag.fcurves])
+
+
+def _components_in(curves: list[FCurve]) -> Components:
+    return {(curve.data_path, curve.array_index) for curve in curves}
 
 
 def _edited(owner: Object, bags: list[Bag]) -> Components:
     """The object's own keyed channels whose present value none of these clips can have left."""
     curves = [curve for bag in bags for curve in bag.fcurves if curve.data_path in AT_REST]
-    keyed = {(curve.data_path, curve.array_index) for curve in curves}
-    return keyed - {(c.data_path, c.array_index) for c in curves if _may_have_set(c, owner)}
+    explaining = [curve for curve in curves if _may_have_set(curve, owner)]
+    return _components_in(curves) - _components_in(explaining)
 
 
 def _may_have_set(curve: FCurve, owner: Object) -> bool:
