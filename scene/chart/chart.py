@@ -9,18 +9,19 @@ from bpy.types import Collection, Object, Scene, TextCurve
 from mathutils import Vector
 
 from ...core.reference import REFERENCE_ORIENTATIONS
-from ...properties import settings_of
+from ..channels import resolve_path
 from ..matrices import update
 from . import figure
 from .aeroplane import new_aeroplane
 from .colours import Palette
 
+_PARTS = "quaternion_tools.chart"  # The path from a scene to its list of what the chart is made of.
 _PAPER_Z = -1.3  # The paper lies under the aeroplanes, and clear of their wings.
 _LAYER = 0.05  # What is printed over something else lies this much higher.
 
 
 def has_chart(scene: Scene) -> bool:
-    return any(part.data for part in settings_of(scene).chart)
+    return any(part.data for part in resolve_path(scene, _PARTS))
 
 
 def spawn_chart(scene: Scene, centre: Vector) -> None:
@@ -37,12 +38,12 @@ def spawn_chart(scene: Scene, centre: Vector) -> None:
         each.location += centre
     shapes = dict.fromkeys(each.data for each in objects)
     for data in (collection, *objects, *shapes, *palette.materials.values()):
-        settings_of(scene).chart.add().data = data
+        resolve_path(scene, _PARTS).add().data = data
 
 
 def remove_chart(scene: Scene) -> None:
-    made = [part.data for part in settings_of(scene).chart if part.data]
-    settings_of(scene).chart.clear()
+    made = [part.data for part in resolve_path(scene, _PARTS) if part.data]
+    resolve_path(scene, _PARTS).clear()
     if bpy.app.version >= (5, 0):
         # Opening an older file leaves a copy of the settings here, which keeps the parts in use.
         scene.pop("quaternion_tools", None)
