@@ -5,9 +5,9 @@ from ..core import RotationError
 from ..core.words import listed
 from ..panels import listing
 from ..properties import audit_list, settings_of
-from ..scene.auditing import advice, auditing, findings, habits, repairing
+from ..scene.auditing import advice, auditing, findings, habits, kinds, repairing
 from ..scene.context import current_scene
-from ..scene.targets import active_target, owner_of, quoted, with_carriers
+from ..scene.targets import Target, active_target, owner_of, quoted, with_carriers
 from .common import Status, report, reports_errors, require
 
 _WHAT_CHANGES = (
@@ -56,7 +56,8 @@ class QUATERNION_TOOLS_OT_repair(Operator):
         if 0 <= properties.row < len(rows):
             return rows[properties.row].advice
         if properties.of_active:
-            return f"Make it export as it looks here.\n{_WHAT_CHANGES}"
+            group = _broken_export(active_target(context))
+            return advice.advise([group])[0].text if group else "Make it export as it looks here"
         if properties.from_list and not listing.is_out_of_date():
             promises = [f"{row.name}: {row.advice}" for row in rows if row.by_repair_all]
             return listed(promises, 4, ".\n") or "Nothing is left that is safe to repair unasked"
@@ -70,7 +71,7 @@ class QUATERNION_TOOLS_OT_repair(Operator):
             whole_scene=False, frame_range=True, clips=audit_list().clips
         )
         frames = sorted({*auditing.scene_frames(scene), scene.frame_float})
-        only = self._only(context, objects)
+        only = self._only(context)
         clips = coverage.clips if self.from_list else audit_list().clips
         outcome = repairing.repair(objects, frames, only, clips=clips, use_helpers=self.use_helpers)
         # A list from Check Export stays, as an audit could not take its place.
@@ -95,10 +96,10 @@ class QUATERNION_TOOLS_OT_repair(Operator):
             raise RotationError(if_none)
         return with_carriers(objects)
 
-    def _only(self, context: Context, objects: list[Object]) -> list[str]:
+    def _only(self, context: Context) -> list[str]:
         """The key of the one cause to repair, or none for all of them."""
         if self.of_active:
-            return [_cause_of_broken_export(context, objects)]
+            return [_cause_of_broken_export(context)]
         if self.row >= 0 and not self.cause_key:
             rows = audit_list().rows
             if self.row >= len(rows) or not rows[self.row].cause_key:
@@ -107,15 +108,23 @@ class QUATERNION_TOOLS_OT_repair(Operator):
         return [self.cause_key] if self.cause_key else []
 
 
-def _cause_of_broken_export(context: Context, objects: list[Object]) -> str:
-    target = active_target(context)
-    for group in findings.groups_of(auditing.audit(objects)):
+def _broken_export(target: Target | None) -> "kinds.Group | None":
+    """The cause for which an export would move the target on this frame, with its faults."""
+    if target is None:
+        return None
+    for group in findings.groups_of(auditing.audit(with_carriers([owner_of(target)]))):
         if any(each.target == target and each.kind == "BREAKS_ON_EXPORT" for each in group.faults):
-            (hint,) = advice.advise([group])
-            if not hint.can_repair:
-                raise RotationError(f"No safe cure for {quoted(group.cause.culprit)}. {hint.text}")
-            return group.key
-    raise RotationError("The audit finds nothing that an export would lose on this frame")
+            return group
+    return None
+
+
+def _cause_of_broken_export(context: Context) -> str:
+    if (group := _broken_export(active_target(context))) is None:
+        raise RotationError("The audit finds nothing that an export would lose on this frame")
+    (hint,) = advice.advise([group])
+    if not hint.can_repair:
+        raise RotationError(f"No safe cure for {quoted(group.cause.culprit)}. {hint.text}")
+    return group.key
 
 
 def _audit_again(repaired: list[Object], coverage: listing.Coverage) -> None:

@@ -165,6 +165,34 @@ def test_a_click_on_repair_ends_the_export_warning():
     assert "Export not judged" in (yield from shown())
 
 
+def test_pointing_at_repair_tells_what_it_will_change():
+    repair, tips = part("operators.repair"), []
+    advise = repair.advice.advise
+
+    def recorded(groups):
+        tips.extend(advise(groups))
+        return tips[-1:]
+
+    with stage.in_viewport():
+        crate = add_ctrl_p_case()
+        ops.audit()
+    with painted("tool", (1, 0, 1)):
+        yield from settle()
+        place = np.median(spots("UI", (255, 0, 255)), axis=0)
+    place += stage.region("UI").x, stage.region("UI").y
+    with patch.object(repair.advice, "advise", recorded):
+        yield from settle()
+        assert not tips, "A redraw paid for the tooltip"
+        for nudge in (0, 1):
+            stage.event("MOUSEMOVE", at=place + nudge)
+            yield
+        for _ in range(20):
+            if not tips:
+                yield
+    assert f'rewrites the mesh of "{crate.name}"' in tips[0].text, tips
+    assert not bpy.context.window_manager.quaternion_tools_audit.is_stale
+
+
 def test_a_redraw_inspects_once_and_evaluates_nothing():
     inspection, matrices = part("scene.inspection"), part("scene.matrices")
     bpy.context.scene.quaternion_tools.show_overlay = True

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import bpy
 
 from tests.blender import BlenderTest, curves, key, ops, run, select
@@ -85,6 +87,21 @@ class RepairOperator(BlenderTest):
         self.assertEqual(list(findings()), ["Flat"])
         with self.fails("finds nothing"):
             ops.repair(of_active=True)
+
+    def test_the_first_panels_tooltip_names_the_change_for_this_object(self):
+        def tooltip():
+            button = SimpleNamespace(row=-1, of_active=True)
+            return bpy.types.QUATERNION_TOOLS_OT_repair.description(bpy.context, button)
+
+        _, child = ctrl_p()
+        select(child)
+        self.assertIn(f'rewrites the mesh of "{child.name}"', tooltip())
+        add_cube("Twin").data = child.data
+        select(child)
+        self.assertIn("helper", tooltip())
+        self.assertNotIn("rewrites", tooltip())
+        select(add_cube("Sound"))
+        self.assertEqual(tooltip(), "Make it export as it looks here")
 
     def test_a_wide_swing_changes_only_by_its_own_button(self):
         arm = add_cube("Arm", rotation_mode="QUATERNION")
