@@ -57,7 +57,8 @@ class QUATERNION_TOOLS_OT_repair(Operator):
             return rows[properties.row].advice
         if properties.of_active:
             group = _broken_export(active_target(context))
-            return advice.advise([group])[0].text if group else "Make it export as it looks here"
+            how = [advice.advise([group])[0].text] if group else []
+            return ".\n".join(["Make it export as it looks here", *how])
         if properties.from_list and not listing.is_out_of_date():
             promises = [f"{row.name}: {row.advice}" for row in rows if row.by_repair_all]
             return listed(promises, 4, ".\n") or "Nothing is left that is safe to repair unasked"

@@ -174,7 +174,7 @@ def test_pointing_at_repair_tells_what_it_will_change():
         return tips[-1:]
 
     with stage.in_viewport():
-        crate = add_ctrl_p_case()
+        activate(crate := add_ctrl_p_case())
         ops.audit()
     with painted("tool", (1, 0, 1)):
         yield from settle()
