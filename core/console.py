@@ -97,7 +97,8 @@ def check_text(report: FileReport[DifferenceRecord], stream: TextIO) -> str:
         )
     lines = []
     for cause, rows in rows_by_cause.items():
-        lines += [cause, *(f"  {line}" for line in _table(headings, rows, stream))]
+        lines.append(cause[:1].upper() + cause[1:])
+        lines += [f"  {line}" for line in _table(headings, rows, stream)]
     found = counted(len(report.findings), "finding") if lines else "no difference"
     return _indented(f"{report.file}: {found} in {report.checked}", lines, stream)
 
