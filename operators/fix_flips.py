@@ -96,4 +96,6 @@ def report_mended(
         summary += ", listed in the Info editor"
         for words in accidents:
             operator.report({"INFO"}, f"Fixed {words}")
-    return summary, [f"Reversed a wide swing, which may have been meant: {each}" for each in swings]
+    # The status bar shows two warnings, so only the first spells out the doubt.
+    first = [f"Reversed a wide swing, which may have been meant: {each}" for each in swings[:1]]
+    return summary, first + [f"Also reversed {each}" for each in swings[1:]]
