@@ -52,10 +52,11 @@ PASTED = {
     "UNREAL": "(X=0.2,Y=-0.4,Z=0.4,W=0.8)",
     "OPENCV": "[[0, -1, 0], [1, 0, 0], [0, 0, 1]]",
 }
+# None of these gives a half turn, whose sign rounding would pick.
 CONVERT_FLAGS = (
     "",
     "--order xyzw --continuous",
-    "--from OPENCV --to UNITY --camera",
+    "--from GLTF --to UNREAL --camera",
     "--mirror X",
 )
 
