@@ -247,13 +247,15 @@ def _is_same(a: Matrix, b: Matrix) -> bool:
 
 
 _SCENE_MODE = "Set glTF's Animation Mode to Scene"
+# Blender 4.2 and 4.3 write no animation at all from a file that has no action.
+_NEEDS_AN_ACTION = ", and key any object if none has keys" if bpy.app.version < (4, 5) else ""
 _FBX_SCENE_MODE = "For FBX, turn off All Actions and NLA Strips"
 
 HABITS: dict[HabitName, Habit] = {
     "FROZEN": Habit(
         "Exports frozen",
         "only a constraint, driver or simulation moves it, and exporters write only actions",
-        _SCENE_MODE,
+        _SCENE_MODE + _NEEDS_AN_ACTION,
         _FBX_SCENE_MODE,
         _is_frozen,
     ),

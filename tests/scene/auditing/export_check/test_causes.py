@@ -54,7 +54,8 @@ class Motion(CauseTest):
         cube = add_cube()
         cube.driver_add("location", 0).driver.expression = "frame / 4"
         self.assert_advised("Cube", "driver", "Mode to Scene")
-        if bpy.app.version < (4, 3):
+        if bpy.app.version < (4, 5):
+            self.assert_advised("Cube", "driver", "key any object")
             key(add("Anything"), "location", {1: (0, 0, 0)})
         self.assert_sound(**SCENE_MODE)
 
