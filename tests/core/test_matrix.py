@@ -14,8 +14,9 @@ class QuaternionFromMatrix(Test):
         q[3000:6000, 0] *= 10.0 ** self.random.uniform(-16, -1, 3000)
         for assume_rotation in (False, True):
             found = core.quaternion_from_matrix(rotations(q), assume_rotation=assume_rotation)
-            # On Windows the widest float is a double, so the reference itself is rounded.
-            self.assert_same_rotation(found, q, 6e-16 + 2 * np.finfo(np.longdouble).eps)
+            # The reference matrices are off by up to 4 eps of the widest float. That shows only
+            # on Windows, where the widest float is a double.
+            self.assert_same_rotation(found, q, 6e-16 + 6 * np.finfo(np.longdouble).eps)
 
     def test_float32_rotations(self):
         q = self.quaternions(20_000)
