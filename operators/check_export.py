@@ -8,14 +8,14 @@ from pathlib import Path
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, UILayout
+from bpy.types import Context, Event, UILayout
 
 from ..core.files import access
 from ..panels import listing
 from ..properties import audit_list, settings_of
 from ..scene.auditing.export_check import checking, exporting
 from ..scene.context import current_scene, window_manager
-from .common import require
+from .common import Status, chosen, require
 from .stepping import SteppedOperator, Steps
 
 _TRIAL_NAME = "quaternion_tools_trial.glb"
@@ -38,6 +38,11 @@ class QUATERNION_TOOLS_OT_check_export(SteppedOperator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         return require(cls, not context.mode.startswith("EDIT"), "Leave Edit Mode first")
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        # The file is read now, as a button under the cursor may keep what it was first drawn with.
+        chosen(self, "filepath", audit_list().filepath)
+        return super().invoke(context, event)
 
     def steps(self, context: Context) -> Steps:
         if self.filepath:

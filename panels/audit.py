@@ -86,7 +86,7 @@ class QUATERNION_TOOLS_PT_audit(SidebarPanel):
             buttons.progress(factor=result.progress, text="Esc cancels")
         else:
             button(buttons, "quaternion_tools.audit", "Audit")
-            button(buttons, "quaternion_tools.check_export", filepath=result.filepath)
+            button(buttons, "quaternion_tools.check_export")
         layout.prop(result, "filepath", text="", placeholder="glTF file to check (optional)")
         _draw_result(layout, context)
 
