@@ -99,13 +99,23 @@ def test_the_redo_panel_swaps_the_bake_for_a_helper_empty():
         assert export_error(crate) < 1e-4
 
 
+def steady_viewport():
+    """Its pixels once they stop changing, since a slow step can leave the screen behind."""
+    yield from settle()
+    for _ in range(20):
+        before = colours("WINDOW")
+        yield from settle()
+        if np.array_equal(before, colours("WINDOW")):
+            break
+    return colours("WINDOW")
+
+
 def ghost_bounds():
     """The corners of the rectangle in the viewport that the ghost's red covers, or None."""
-    yield from settle()
-    with_ghost = colours("WINDOW")
+    with_ghost = yield from steady_viewport()
     state().show_ghost = False
-    yield from settle()
-    red, green, _ = np.moveaxis(with_ghost - colours("WINDOW"), -1, 0)
+    without = yield from steady_viewport()
+    red, green, _ = np.moveaxis(with_ghost - without, -1, 0)
     state().show_ghost = True
     is_red = (red - green > 40) & (with_ghost[..., 0] > with_ghost[..., 1] + 80)
     places = np.argwhere(is_red[:, : -stage.region("UI").width])[:, ::-1]
@@ -127,7 +137,8 @@ def test_the_ghost_is_where_the_file_puts_the_crate():
     with stage.in_viewport():
         expected = bounds_on_screen(corners(exported_copy(crate)))
     np.testing.assert_allclose(drawn, expected, atol=6)
-    assert (yield from ghost_bounds()) is None, "It outlived an edit"
+    left = yield from ghost_bounds()
+    assert state().is_stale and left is None, f"It outlived an edit, at {left}"
 
 
 def test_check_export_fills_the_same_list_from_a_file_or_a_trial():
