@@ -160,7 +160,7 @@ def to_convention(quaternion: ArrayLike, convention: str, *, camera: bool = Fals
     quaternion : array_like, shape (..., 4)
         Rotations in Blender's axes, as (w, x, y, z). They need not be of unit length.
     convention : str
-        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Conventions page lists them all.
+        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Copy and Paste page lists them.
     camera : bool, optional
         True for cameras and lights, whose own axes differ from tool to tool.
 
@@ -194,7 +194,7 @@ def from_convention(values: ArrayLike, convention: str, *, camera: bool = False)
     values : array_like, shape (..., 4)
         Quaternions in the tool's axes, and in its order of components.
     convention : str
-        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Conventions page lists them all.
+        The tool, such as "GLTF", "UNITY" or "ROS". The manual's Copy and Paste page lists them.
     camera : bool, optional
         True for cameras and lights, whose own axes differ from tool to tool.
 
