@@ -6,11 +6,11 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID
+from bpy.types import ID, Object
 
 from .channels import resolve_path, split_path
 from .clips.actions import animated_data, bag_of, timeline_players
-from .context import current_scene
+from .context import current_scene, current_view_layer
 
 Place = tuple[ID, str]  # A data-block, and the data path of a property in it.
 Values = dict[Place, Any]  # A property can be of any type.
@@ -18,13 +18,14 @@ Values = dict[Place, Any]  # A property can be of any type.
 
 @contextmanager
 def keeping_unkeyed() -> Iterator[Values]:
-    """Put the frame and every unkeyed edit back on leaving, even after an exception.
+    """Put the frame, the selection and every unkeyed edit back on leaving, even after an exception.
 
     Values that merely came from curves follow those curves, also if the curves have changed.
     This yields the edits, and one that the caller removes from them is not put back.
     """
     scene = current_scene()
     frame, subframe = scene.frame_current, scene.frame_subframe
+    selected = list(current_view_layer().objects.selected)
     # Read the values first: in a redo, the next evaluation plays the actions and overwrites them.
     shown = {place: _read(*place) for place in _animated_places()}
     shown[scene, "camera"] = scene.camera  # Markers can switch the camera.
@@ -43,6 +44,7 @@ def keeping_unkeyed() -> Iterator[Values]:
     finally:
         scene.frame_set(frame, subframe=subframe)
         _put_back(edits, played)
+        _select_again(selected)
 
 
 @contextmanager
@@ -59,6 +61,14 @@ def keeping_values(places: Iterable[Place]) -> Iterator[None]:
         for place, value in values.items():
             if _read(*place) not in (None, value):
                 _write(*place, value)
+
+
+def _select_again(owners: list[Object]) -> None:
+    """Blender deselects an object that a clip hides on any frame that is played."""
+    for owner in owners:
+        with suppress(ReferenceError):  # The caller has removed it.
+            if not owner.select_get():
+                owner.select_set(True)
 
 
 def _mode_first(place: Place) -> bool:

@@ -143,6 +143,11 @@ class EveryOperator(BlenderTest):
             blinking.keyframe_insert("hide_viewport", frame=frame)
         ops.audit(frames="RANGE", clips=True)
         self.assertTrue(blinking.select_get())
+        follower = add("Follower", parent=blinking)
+        select(blinking, follower)
+        bpy.context.view_layer.objects.active = follower
+        ops.export_poses(filepath=str(self.folder / "path.txt"), format="TUM", frame_end=12)
+        self.assertTrue(blinking.select_get())
 
     def test_also_when_an_export_fails(self):
         read = self.prepare("export_poses")
@@ -206,7 +211,7 @@ class Guard(BlenderTest):
         self.assert_close(cube.location, (0, 0, 0))
 
     def test_broken_paths_and_removed_objects(self):
-        cube = add()
+        cube = select(add())
         key(cube, "scale", {1: (1, 1, 1)})[0].data_path = 'modifiers["Gone"].width'
         bpy.context.scene.frame_set(3)
         cube.scale.y = 2

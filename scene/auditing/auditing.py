@@ -31,7 +31,6 @@ from .hierarchy import Hierarchy
 from .kinds import Fault
 from .snapshots import AuditTake, Recorder, Snapshot
 from .takes import clip_takes, playing
-from .temporary import keeping_selection
 
 _LAST_FRAME = 1_048_574  # Blender cannot go to a later frame.
 _KINDS = get_args(Kind)
@@ -97,7 +96,6 @@ def audit_steps(
     done, total = 0, sum(len(take.frames) for take in takes)
     with ExitStack() as guards:
         if numbers or len(takes) > 1:
-            guards.enter_context(keeping_selection())
             guards.enter_context(keeping_unkeyed())
         checks = [check(scope) for check in CHECKS]
         for take in takes:

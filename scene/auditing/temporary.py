@@ -1,7 +1,7 @@
 """Changes the scene for the length of a measurement, and puts it back."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
+from contextlib import ExitStack
 from itertools import takewhile
 
 import numpy as np
@@ -9,7 +9,6 @@ from bpy.types import NlaTrack, Object, bpy_struct
 from numpy.typing import NDArray
 
 from ..clips.actions import Bag, animated_data, animation_of, bag_of, keyed_paths, play, strips_in
-from ..context import current_view_layer
 from ..targets import bones_of
 from ..unkeyed import keeping_values
 
@@ -79,18 +78,6 @@ class TemporaryChanges(ExitStack):
             if track.is_solo:
                 self.set(track, "is_solo", False)
             self.set(track, "mute", track not in playing)
-
-
-@contextmanager
-def keeping_selection() -> Iterator[None]:
-    """Restores the selection, as Blender deselects an object that a clip hides on any frame."""
-    selected = list(current_view_layer().objects.selected)
-    try:
-        yield
-    finally:
-        for owner in selected:
-            if not owner.select_get():
-                owner.select_set(True)
 
 
 def _set_on_bones(rig: Object, name: str, values: NDArray[np.float32]) -> None:

@@ -25,7 +25,7 @@ from ...steps import finished
 from ...targets import armature_of, bone_name_of, lineage
 from ...unkeyed import keeping_unkeyed
 from ..habits import HABITS
-from ..temporary import TemporaryChanges, keeping_selection
+from ..temporary import TemporaryChanges
 from . import causes, reasons
 from .clip_matching import MERGED_NAME, Playback, Take, plan_takes, take_without_clip
 from .exporting import remembered_settings
@@ -130,7 +130,7 @@ def check_steps(filepath: FilePath) -> Generator[float, None, CheckResult]:
     # The exporter takes the rest state from frame 0, or else from the current frame.
     frames = list(dict.fromkeys([0, scene.frame_current]))
     results = []
-    with keeping_selection(), keeping_unkeyed(), TemporaryChanges() as changes:
+    with keeping_unkeyed(), TemporaryChanges() as changes:
         changes.leave_tweak_mode()
         for table in _tables(model, pairs, frames):
             results.append((yield from _Comparison(table, scene, frames).steps()))

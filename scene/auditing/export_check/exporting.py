@@ -11,7 +11,7 @@ from ....core import RotationError
 from ...clips.actions import bags_in, keyed_paths
 from ...context import current_scene, current_view_layer
 from ...unkeyed import keeping_unkeyed, keeping_values
-from ..temporary import TemporaryChanges, keeping_selection
+from ..temporary import TemporaryChanges
 
 _REMEMBERED = "glTF2ExportSettings"  # The exporter keeps its settings in this property of a scene.
 # These settings move nothing. They keep the export quick, and in its own folder.
@@ -34,7 +34,7 @@ def export_on_trial(path: Path) -> None:
     known = export.get_rna_type().properties.keys()
     wanted = remembered_settings() | _FORCED
     settings = {name: value for name, value in wanted.items() if name in known}
-    with keeping_selection(), keeping_unkeyed(), TemporaryChanges() as changes:
+    with keeping_unkeyed(), TemporaryChanges() as changes:
         changes.leave_tweak_mode()
         _protect_scene(changes)
         _swap_in_copies_of_invalid_meshes(changes)
