@@ -80,12 +80,12 @@ class FirstRelease(BlenderTest):
 class OrdinaryCalls(BlenderTest):
     def recorded(self):
         """Where the releases differ, the later one stands, unless it was wrong."""
-        first, second = (
+        first, second, third = (
             json.loads((ROOT / "tests" / name / "calls.json").read_text())
-            for name in ("release_1", "release_2")
+            for name in ("release_1", "release_2", "release_3")
         )
         del second["round trip EUROC UNREAL"]  # It came back 100 times too far.
-        return first | second
+        return first | second | third
 
     def test_each_gives_what_it_gave(self):
         recorded = self.recorded()

@@ -1,7 +1,7 @@
 """Saves what a release stores, for later releases to open. See docs/development.md.
 
 Beside the scene go the files that the release exports from it, and `played.json`, which holds the
-world matrices that Blender showed before Convert and Repair changed anything.
+world matrices that Blender showed before Convert and Repair changed anything, and after Slerp.
 """
 
 import json
@@ -31,6 +31,7 @@ PATHS = {
     "csv": ("CSV", 2, (500_000, 4_000_000, 30), {"timing": "FRAMES"}),
     "csv_unreal": ("CSV", 0, (100, 200, 300), {"convention": "UNREAL"}),
     "csv_scaled": ("CSV", 7, (1, 2, 3), {"convention": "ROS", "body": "OPENCV", "scale": 2.5}),
+    "tum_inverted": ("TUM", 3, (1, 2, 3), {"invert": True}),
 }
 FRAMES = range(5, 26, 4)
 random = np.random.default_rng(1)
@@ -41,6 +42,7 @@ def store_settings():
     settings = bpy.context.scene.quaternion_tools
     settings.space, settings.mirror = "LOCAL", "Y"
     settings.convention, settings.audit_scope = "ROBLOX", "SELECTED"
+    settings.check_after_export = True
 
 
 def store_paths():
@@ -61,7 +63,7 @@ def store_camera_set():
         view.update(w=640, h=480, fl_x=focal_length, fl_y=focal_length, cx=325, cy=236, k1=0.05)
     with tempfile.TemporaryDirectory() as source:
         path = Path(source, "garden.json")
-        path.write_text(json.dumps({"frames": views}))
+        path.write_text(json.dumps({"frames": views, "aabb_scale": 16}))
         ops.import_poses(filepath=str(path))
     ops.export_poses(filepath=str(folder / "transforms.json"))
 
@@ -108,6 +110,16 @@ def store_helper():
     return matrices
 
 
+def store_slerp():
+    """Only Slerp's note tells its keys from poses, and that the pace was Bounce."""
+    wheel = add("Wheel")
+    poses = {5: (0.2, 0.7, -0.3), 25: (1.7, -0.3, 1)}
+    key(wheel, "rotation_euler", poses, interpolation="BOUNCE")
+    select(wheel)
+    ops.slerp(turns=1)
+    return {"Wheel": played(wheel)}
+
+
 def forget_folders():
     """A file browser starts in the home folder, whose name would be saved with the scene."""
     bpy.context.scene.render.filepath = "//renders/"
@@ -120,7 +132,7 @@ def forget_folders():
 
 bpy.ops.wm.read_homefile(use_empty=True)
 bpy.context.scene.render.fps, bpy.context.scene.frame_start = 30, 5
-motions = store_notes() | store_helper()
+motions = store_notes() | store_helper() | store_slerp()
 store_settings()
 store_paths()
 store_camera_set()

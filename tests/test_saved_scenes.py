@@ -1,4 +1,4 @@
-"""What version 1.1.0 stored must open whole. docs/development.md says how it was made."""
+"""What versions 1.1.0 and 1.2.0 stored must open whole. docs/development.md says how it is made."""
 
 import json
 
@@ -10,17 +10,22 @@ from tests import ROOT
 from tests.blender import BlenderTest, add, assign, ops, run, select, select_bones, world
 from tests.test_releases import header_and_numbers
 
-FOLDER = ROOT / "tests" / "release_2"
 PATHS = ("tum", "kitti", "euroc", "euroc_empty", "csv", "csv_unreal", "csv_scaled")
 
 
 class SecondRelease(BlenderTest):
+    stored = ROOT / "tests" / "release_2"
+    paths = dict.fromkeys(PATHS, 2)  # Each has the version of its stored property.
+    others = frozenset(
+        ("tum path", "garden", "Door", "Rig", "Shelf", "Crate", "Crate parent inverse")
+    )
+
     def setUp(self):
         super().setUp()
-        bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "scene.blend"), load_ui=False)
+        bpy.ops.wm.open_mainfile(filepath=str(self.stored / "scene.blend"), load_ui=False)
 
     def assert_plays(self, target, name, tolerance):
-        for frame, matrix in json.loads((FOLDER / "played.json").read_text())[name].items():
+        for frame, matrix in json.loads((self.stored / "played.json").read_text())[name].items():
             bpy.context.scene.frame_set(int(frame))
             self.assert_close(world(target), matrix, tolerance)
 
@@ -32,18 +37,17 @@ class SecondRelease(BlenderTest):
 
     def test_the_chart_is_still_known(self):
         ops.remove_orientations()
-        others = {"tum path", "garden", "Door", "Rig", "Shelf", "Crate", "Crate parent inverse"}
-        self.assertEqual(set(bpy.data.objects.keys()), {*PATHS, *others})
+        self.assertEqual(set(bpy.data.objects.keys()), {*self.paths, *self.others})
         self.assertEqual([*bpy.data.meshes, *bpy.data.materials, *bpy.data.collections], [])
 
     def test_imported_paths_export_as_they_did(self):
-        for name in PATHS:
+        for name, version in self.paths.items():
             with self.subTest(name):
                 path = select(bpy.data.objects[name])
-                self.assertEqual(path["quaternion_tools_poses"]["version"], 2)
+                self.assertEqual(path["quaternion_tools_poses"]["version"], version)
                 ops.export_poses(filepath=str(self.folder / "out.txt"))
                 header, numbers = header_and_numbers(self.folder / "out.txt")
-                old_header, old_numbers = header_and_numbers(FOLDER / f"{name}.txt")
+                old_header, old_numbers = header_and_numbers(self.stored / f"{name}.txt")
                 self.assertEqual(header, old_header)
                 if name.startswith("euroc"):
                     numbers[:, 0] /= 1e9
@@ -54,7 +58,8 @@ class SecondRelease(BlenderTest):
         select(bpy.data.objects["garden"])
         ops.export_poses(filepath=str(self.folder / "transforms.json"))
         new, old = (
-            json.loads((each / "transforms.json").read_text()) for each in (self.folder, FOLDER)
+            json.loads((each / "transforms.json").read_text())
+            for each in (self.folder, self.stored)
         )
         matrices = [
             [view.pop("transform_matrix") for view in each["frames"]] for each in (new, old)
@@ -90,3 +95,17 @@ class SecondRelease(BlenderTest):
         self.assert_plays(crate, "Crate", 1e-5)
         self.assertEqual(scene.audit([crate, crate.parent], frames=range(5, 26)), [])
         self.assertIn("Nothing to repair", run(ops.repair))
+
+
+class ThirdRelease(SecondRelease):
+    stored = ROOT / "tests" / "release_3"
+    paths = SecondRelease.paths | {"tum_inverted": 3}
+    others = SecondRelease.others | {"Wheel"}
+
+    def test_the_check_after_export_is_still_on(self):
+        self.assertTrue(self.settings.check_after_export)
+
+    def test_the_note_gives_slerp_its_keys_and_its_pace(self):
+        wheel = select(bpy.data.objects["Wheel"])
+        self.assertIn("Turned 1 stretch", run(ops.slerp))
+        self.assert_plays(wheel, "Wheel", np.radians(0.2))
