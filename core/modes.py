@@ -1,5 +1,6 @@
 """Channel values in Blender's eight rotation modes. Axis-angle is stored (angle, x, y, z)."""
 
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from .quaternion import continuous_signs
 MODES = ("QUATERNION", *EULER_ORDERS, "AXIS_ANGLE")
 
 _TURN = 2 * np.pi
-_NO_DIRECTION = 1e-6  # A shorter vector points wherever float32 noise sends it.
+NO_DIRECTION = 1e-6  # A shorter vector points wherever float32 noise sends it.
 
 _Directions = TypeVar("_Directions", Floats, Complexes)
 
@@ -56,26 +57,37 @@ def nearest_values(quaternion: Floats, mode: str, near: Floats) -> Floats:
 
 
 def nearest_twin(values: Floats, mode: str, near: Floats) -> tuple[Floats, Floats]:
-    """The signs and offsets that bring the values closest to `near` without changing any pose.
+    """The signs and offsets that bring values (..., size) closest to `near`, but change no pose.
 
     `values * signs + offsets` is the same rotation whatever the values, so whole curves can follow.
     """
-    size = len(values)
-    twins = [(np.ones(size), np.zeros(size)), (-np.ones(size), np.zeros(size))]
-    is_angle = np.array([mode == "AXIS_ANGLE", False, False, False])
+    signs, offsets, is_angle = _twins(mode)
+    misses = near[..., None, :] - values[..., None, :] * signs - offsets
+    turns = is_angle * _TURN * np.rint(misses / _TURN)
+    distances = np.abs(misses - turns).sum(axis=-1)
+    is_other = distances[..., 1:] < distances[..., :1]
+    offsets = offsets + turns
+    return (
+        np.where(is_other, signs[1], signs[0]),
+        np.where(is_other, offsets[..., 1, :], offsets[..., 0, :]),
+    )
+
+
+@cache
+def _twins(mode: str) -> tuple[Floats, Floats, Bools]:
+    """The two sets of signs and offsets that keep a pose, and the values that take whole turns."""
     if mode in EULER_ORDERS:
-        is_angle = np.ones(3, bool)
-        twins[1] = np.where([axis == mode[1] for axis in "XYZ"], -1.0, 1.0), np.full(3, np.pi)
-    for signs, offsets in twins:
-        offsets += is_angle * _TURN * np.round((near - values * signs - offsets) / _TURN)
-    return min(twins, key=lambda twin: np.abs(values * twin[0] + twin[1] - near).sum())
+        other = np.where([axis == mode[1] for axis in "XYZ"], -1.0, 1.0)
+        return np.array([np.ones(3), other]), np.array([[0], [np.pi]]), np.ones(3, bool)
+    is_angle = np.array([mode == "AXIS_ANGLE", False, False, False])
+    return np.array([np.ones(4), -np.ones(4)]), np.zeros((2, 1)), is_angle
 
 
 def is_ambiguous(quaternions: Floats, mode: str) -> Bools:
     """Where endlessly many values give the rotation: at gimbal lock, or with no axis."""
     if mode in EULER_ORDERS:
-        return np.abs(phasors(quaternions, mode)).min(axis=0) <= _NO_DIRECTION
-    has_no_axis = dot(quaternions[..., 1:], quaternions[..., 1:]) <= _NO_DIRECTION**2
+        return np.abs(phasors(quaternions, mode)).min(axis=0) <= NO_DIRECTION
+    has_no_axis = dot(quaternions[..., 1:], quaternions[..., 1:]) <= NO_DIRECTION**2
     return has_no_axis & (mode == "AXIS_ANGLE")
 
 
@@ -93,7 +105,7 @@ def continuous_values(quaternions: Floats, mode: str, near: Floats) -> Floats:
 
 def _continuous_axis_angle(path: Floats, near: Floats) -> Floats:
     vectors = path[:, 1:]
-    known = dot(vectors, vectors) > _NO_DIRECTION**2
+    known = dot(vectors, vectors) > NO_DIRECTION**2
     last_axis = near[1:] if near[1:].any() else rest_values("AXIS_ANGLE")[1:]
     axes = _fill_gaps(vectors, known, last_axis)
     axes = axes / np.sqrt(dot(axes, axes))[:, None]
@@ -108,7 +120,7 @@ def _continuous_axis_angle(path: Floats, near: Floats) -> Floats:
 def _continuous_euler(path: Floats, order: str, near: Floats) -> Floats:
     phases, lengths = [], []
     for phasor, before in zip(phasors(path, order), phasors(compose(near, order), order)):
-        direction = _fill_gaps(phasor, np.abs(phasor) > _NO_DIRECTION, before)
+        direction = _fill_gaps(phasor, np.abs(phasor) > NO_DIRECTION, before)
         phase = np.angle(direction)
         half_turns = _jumps(phase, np.pi)
         phases.append(phase - np.pi * half_turns)

@@ -4,7 +4,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, Operator
 
 from ..core.words import counted
-from ..scene.animation import slerp, slerp_plan
+from ..scene.animation import slerp, slerp_turns
 from ..scene.targets import selected_targets
 from .common import Status, poll_changeable, progress, report
 
@@ -59,7 +59,7 @@ class QUATERNION_TOOLS_OT_slerp(Operator):
         return poll_changeable(cls, context)
 
     def execute(self, context: Context) -> Status:
-        options = slerp_plan.SlerpOptions(self.way, self.turns, self.pace, self.tolerance)
+        options = slerp_turns.SlerpOptions(self.way, self.turns, self.pace, self.tolerance)
         selection = selected_targets(context)
         with progress(context, selection) as targets:
             done = slerp.slerp(targets, selection, options)

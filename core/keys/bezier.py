@@ -10,9 +10,10 @@ import numpy as np
 
 from ..checks import Bools, Floats, Ints
 from ..modes import quaternion_from_values
-from .sampling import as_frames
+from .sampling import as_frames, times_within
 
 THIRD = 1 / 3  # The reach at which a curve's parameter keeps pace with time.
+SHORTEST_HANDLE = 0.001  # In frames. Blender 5 stretches any that is shorter.
 _LONGEST_SLIDE = 0.1  # As a share of the handle's length.
 
 # A segment's shape stands for Bezier, Constant or Linear interpolation.
@@ -92,10 +93,8 @@ class _Basis:
         """The two rows `Segments.errors` and `Segments.bounds`, for handles with these bulges."""
         first, second = self.each_sample(bulges)
         chords, bends = _misses(self.track, self.lines + first * self.early + second * self.late)
-        # Between two samples a smooth error rises by a quarter of its bend; at a corner, by all.
-        between = chords + bends * self.is_inside * (0.3 + 0.7 * self.track.wiggly[:-1])
-        worst = np.maximum.reduceat([chords, between], self.starts[:-1], axis=1)
-        return 4 * np.arcsin(np.minimum(worst / 2, 1))
+        between = chords + bends * self.is_inside * error_rises(self.track.wiggly[:-1])
+        return angles_of_chords(np.maximum.reduceat([chords, between], self.starts[:-1], axis=1))
 
 
 def fit_segments(track: SampledPath, layout: SegmentPlan) -> Segments:
@@ -107,7 +106,7 @@ def fit_segments(track: SampledPath, layout: SegmentPlan) -> Segments:
     a, b, c = sums(early * early) + 1e-9, sums(early * late), sums(late * late) + 1e-9
     p, q = sums(early * rest), sums(late * rest)
     bulges = np.array([c * p - b * q, a * q - b * p]) / (a * c - b * b)
-    squares = sums(_dots(rest, rest)) - _dots(p, bulges[0]) - _dots(q, bulges[1])
+    squares = sums(row_dots(rest, rest)) - row_dots(p, bulges[0]) - row_dots(q, bulges[1])
     bulges = _lined_up(layout, basis.ends, bulges, np.sqrt(np.abs(squares) / basis.counts))
     bulges *= layout.shapes == CURVED
     return Segments(layout, basis.ends, bulges, *basis.measure(bulges))
@@ -134,12 +133,17 @@ def handles(segments: Segments) -> Floats:
     return points + offsets * np.where(np.abs(slides - 1) < _LONGEST_SLIDE, slides, 1)[..., None]
 
 
-def rounding_errors(segments: Segments) -> Floats:
-    """How many radians float32 could add to each segment's error. Late, fast ones suffer most."""
-    knots, ends = segments.layout.knots, segments.ends
+def doubtful_times(segments: Segments, tolerance: float) -> Floats:
+    """Times at which only playing the stored keys can tell whether they meet the tolerance.
+
+    Blender stores them in float32, which adds most to the error of late and fast segments.
+    """
+    knots, ends, lengths = segments.layout.knots, segments.ends, np.diff(segments.layout.knots)
     rises = np.abs(np.diff(ends)) / 3 + np.abs(segments.bulges).max(axis=0)
-    speeds = np.sqrt(_dots(rises, rises)) / (segments.layout.reaches.min(axis=0) * np.diff(knots))
-    return (speeds * np.abs(knots[1:]) + np.abs(ends[:, 1:]).max(axis=0)) * 2.0**-22
+    speeds = np.sqrt(row_dots(rises, rises)) / (segments.layout.reaches.min(axis=0) * lengths)
+    rounding = (speeds * np.abs(knots[1:]) + np.abs(ends[:, 1:]).max(axis=0)) * 2.0**-22
+    is_doubtful = (segments.bounds + rounding > tolerance) & (segments.layout.shapes != HELD)
+    return times_within(knots[:-1][is_doubtful], knots[1:][is_doubtful])
 
 
 def measure_handles(track: SampledPath, knots: Floats, moved: Floats, chosen: Bools) -> Floats:
@@ -195,14 +199,25 @@ def _misses(track: SampledPath, fitted: Floats) -> tuple[Floats, Floats]:
     """The chord to each sample's quaternion, and how far it is off its neighbours' line."""
     ours, theirs = quaternion_from_values(fitted.T, track.mode).T, track.quaternions[:, :-1]
     misses = np.zeros(track.quaternions.shape)
-    misses[:, :-1] = ours - theirs * np.copysign(1, _dots(ours, theirs))
+    misses[:, :-1] = ours - theirs * np.copysign(1, row_dots(ours, theirs))
     rates = 1 / (track.times[1:] - track.times[:-1])
     slopes = (misses[:, 1:] - misses[:, :-1]) * rates
     kinks = slopes[:, 1:] - slopes[:, :-1]
     bends = np.zeros(len(rates))
-    bends[1:] = np.sqrt(_dots(kinks, kinks)) / (rates[:-1] + rates[1:])
-    return np.sqrt(_dots(misses, misses)[:-1]), bends
+    bends[1:] = np.sqrt(row_dots(kinks, kinks)) / (rates[:-1] + rates[1:])
+    return np.sqrt(row_dots(misses, misses)[:-1]), bends
 
 
-def _dots(a: Floats, b: Floats) -> Floats:
-    return np.einsum("in,in->n", a, b)
+def error_rises(is_wiggly: Bools) -> Floats:
+    """Between two samples a smooth error rises by a quarter of its bend; at a corner, by all."""
+    return 0.3 + 0.7 * is_wiggly
+
+
+def angles_of_chords(chords: Floats) -> Floats:
+    """The angles between rotations whose unit quaternions are this far apart."""
+    return 4 * np.arcsin(np.minimum(chords / 2, 1))
+
+
+def row_dots(a: Floats, b: Floats) -> Floats:
+    """Dot products of vectors that have a row for each component."""
+    return np.einsum("i...,i...->...", a, b)

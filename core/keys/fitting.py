@@ -11,6 +11,7 @@ from ..quaternion import angle_between_units
 from .bezier import (
     CURVED,
     HELD,
+    SHORTEST_HANDLE,
     STRAIGHT,
     THIRD,
     SampledPath,
@@ -18,19 +19,17 @@ from .bezier import (
     Segments,
     fit_segments,
     part_reaches,
-    rounding_errors,
 )
-from .sampling import Motion, Samples, as_frames, key_gap, keyable, times_within
+from .sampling import Motion, Samples, as_frames, key_gap, keyable
 from .spacing import forecast, splits, whole_frames
 
 # The styles of interpolation. The first three have Blender's own numbers. WIGGLY stands for any
 # other, such as Bounce, whose shape has to be found by sampling.
 CONSTANT, LINEAR, BEZIER, WIGGLY = range(4)
 
-_MARGIN = 0.95  # Aim for this share of the tolerance, since Blender rounds keys to float32.
+MARGIN = 0.95  # Aim for this share of the tolerance, since Blender rounds keys to float32.
 _MOST_ROUNDS = 60
 _LARGEST_STEP = 0.2  # The most that a new value may change from one sample to the next.
-_SHORTEST_HANDLE = 0.001  # In frames. Blender 5 stretches any that is shorter.
 
 _Array = TypeVar("_Array", Floats, Bools)
 
@@ -55,7 +54,7 @@ class Fitter:
     def __init__(
         self, motion: Motion, outline: KeyOutline, mode: str, near: Floats, tolerance: float
     ) -> None:
-        self._tolerance, self.goal = tolerance, tolerance * _MARGIN
+        self.goal = tolerance * MARGIN
         self._motion, self._outline, self._mode, self._near = motion, outline, mode, near
         self._samples = Samples(motion, outline.times, outline.styles == WIGGLY)
         self._track: SampledPath | None = None
@@ -80,7 +79,8 @@ class Fitter:
         """The samples so far, with their values in the new mode."""
         samples = self._samples
         if not self._track or len(self._track.times) != len(samples.times):
-            rows = samples.quaternions.T.copy(), self._new_values().T.copy()
+            values = continuous_values(samples.quaternions, self._mode, self._near)
+            rows = samples.quaternions.T.copy(), values.T.copy()
             self._track = SampledPath(samples.times, *rows, self._mode, samples.wiggly())
         return self._track
 
@@ -100,16 +100,6 @@ class Fitter:
         if self._try_upright_handles(segments):
             segments = self._refine(self._sampled_fit(segments.layout.knots))
         return self._straighten(self._prune(segments))
-
-    def doubtful_times(self, segments: Segments) -> Floats:
-        """Times at which only playing the stored keys can tell whether they meet the tolerance."""
-        worst = segments.bounds + rounding_errors(segments)
-        knots, shapes = segments.layout.knots, segments.layout.shapes
-        is_doubtful = (worst > self._tolerance) & (shapes != HELD)
-        return times_within(knots[:-1][is_doubtful], knots[1:][is_doubtful])
-
-    def _new_values(self) -> Floats:
-        return continuous_values(self._samples.quaternions, self._mode, self._near)
 
     def _excess(self) -> Floats:
         """How many times too wide each cell is to follow the motion across it."""
@@ -206,7 +196,7 @@ class Fitter:
         errors = [segments.errors]
         for side in range(2):
             reaches = layout.reaches.copy()
-            reaches[side, missed] = _SHORTEST_HANDLE / np.diff(layout.knots)[missed]
+            reaches[side, missed] = SHORTEST_HANDLE / np.diff(layout.knots)[missed]
             errors.append(self._fit(layout._replace(reaches=reaches)).errors)
         best = np.argmin(errors, axis=0)
         self._upright = [layout.knots[:-1][missed & (best == side + 1)] for side in range(2)]
@@ -257,7 +247,7 @@ class Fitter:
         is_key, is_held = ends == key_times, _among(knots[:-1], self._held)
         is_loose = _among(ends, self._loose)
         is_corner = (is_key[0] & outline.corners[intervals]) | is_loose[0] | is_held
-        reaches, shortest = outline.reaches[:, intervals], _SHORTEST_HANDLE / (ends[1] - ends[0])
+        reaches, shortest = outline.reaches[:, intervals], SHORTEST_HANDLE / (ends[1] - ends[0])
         if self._is_paced:
             shares = (ends - key_times[0]) / (key_times[1] - key_times[0])
             reaches = np.clip(part_reaches(reaches, shares), shortest, 1)

@@ -10,6 +10,8 @@ from ..checks import Bools, Floats, Ints, RotationError, dot
 from ..modes import quaternion_from_values
 from ..quaternion import multiply
 
+TOO_FAST = "its rotation is too fast or too long to follow"
+
 _MOST_SAMPLES = 4_000_000
 _MOST_PARTS = 32  # A cell is split into no more than these at a time.
 _PROBES = np.arange(1, 32) / 32
@@ -73,8 +75,11 @@ def times_within(starts: Floats, ends: Floats) -> Floats:
 class Samples:
     """Sorted times, with the rotation at each. A *cell* lies between two neighbours."""
 
-    def __init__(self, motion: Motion, key_times: Floats, wiggly: Bools) -> None:
-        """`wiggly` marks the intervals between keys that may bounce or oscillate."""
+    def __init__(self, motion: Motion, key_times: Floats, wiggly: Bools, cells: int = 32) -> None:
+        """`wiggly` marks the intervals between keys that may bounce or oscillate.
+
+        A long interval starts with at least so many `cells`, and a wiggly one with 8 times as many.
+        """
         self._motion = motion
         self._key_times, self._wiggly = key_times, wiggly
         self.times = key_times
@@ -82,7 +87,7 @@ class Samples:
         self.quaternions = motion.quaternions(self.values)
         # Samples lie on whole frames where there is room, as added keys will.
         lengths = key_times[1:] - key_times[:-1]
-        widths = np.minimum(np.maximum(1, lengths / 32), lengths / 4)
+        widths = np.minimum(np.maximum(1, lengths / cells), lengths / 4)
         steps = 2 ** np.floor(np.log2(np.where(wiggly, widths / 8, widths)))
         firsts = np.ceil(key_times[:-1] / steps + 0.25)
         counts = np.floor(key_times[1:] / steps - 0.25) - firsts + 1
@@ -100,7 +105,7 @@ class Samples:
             return
         times = np.unique(times)
         if len(self.times) + len(times) > _MOST_SAMPLES:
-            raise RotationError("its rotation is too fast or too long to follow")
+            raise RotationError(TOO_FAST)
         values = self._motion.values_at(times)
         if self._motion.mode == "QUATERNION":
             # Curves that run from q to -q pass through zero, which is no pose. Leave it out.

@@ -3,7 +3,6 @@
 A *stretch* runs from one pose to the next. Its *progress* is 0 at its start and 1 at its end.
 """
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,8 +10,7 @@ import numpy as np
 from ..checks import Bools, Floats, Ints, dot
 from ..euler import EULER_ORDERS
 from ..quaternion import conjugate, continuous_signs, multiply
-from .fitting import Fitter, KeyOutline
-from .sampling import Motion, Samples
+from .arcs import Arcs
 
 Way = Literal["KEEP", "SHORT", "LONG"]
 
@@ -22,11 +20,28 @@ _TURN = 2 * np.pi
 _SLACK = 5e-4
 
 
+class SampledStretches(NamedTuple):
+    """Samples of stretches, in order. A *cell* lies between a sample and the next."""
+
+    quaternions: Floats
+    firsts: Ints  # The index of each stretch's first sample.
+    lasts: Ints  # That of its last, which is the next one's first if they share a pose.
+
+    def owners(self) -> Ints:
+        """The stretch that each sample is in. A shared pose is in the one that it starts."""
+        sizes = np.diff(self.firsts, append=len(self.quaternions))
+        return np.arange(len(sizes)).repeat(sizes)
+
+    def is_inside(self) -> Bools:
+        """For each cell, whether it lies in a stretch rather than between two."""
+        return np.arange(len(self.quaternions) - 1) < self.lasts[self.owners()[:-1]]
+
+
 class Turns(NamedTuple):
     """How each stretch gets from its first pose to its second."""
 
-    times: Floats  # The frames of the poses.
-    poses: Floats  # Unit quaternions.
+    starts: Floats  # Unit quaternions.
+    ends: Floats
     axes: Floats  # Unit vectors in the parent's space.
     angles: Floats  # Radians of either sign, whole turns included.
     are_equal: Bools  # The two poses are equal, so the axis is that of the present motion.
@@ -47,52 +62,28 @@ class Turns(NamedTuple):
             onward = np.where(self.are_equal | (angles >= 0), _TURN, -_TURN)
         return self._replace(angles=np.where(self.are_still, self.angles, angles + onward * turns))
 
-    def motion(self, progress_at: Callable[[Floats], Floats], lengths: Floats) -> Motion:
-        """The turns as quaternions that have these lengths at the poses.
-
-        `progress_at` gives the progress of whichever stretch a time is in. It may overshoot.
-        """
-        halves = self.angles / 2
-        across = multiply(_pure(self.axes), self.poses[:-1])
-        ends = self.poses[:-1] * np.cos(halves)[:, None] + across * np.sin(halves)[:, None]
-        arrivals = np.where(dot(ends, self.poses[1:]) < 0, -1, 1)
-        # Poses that only count as equal are missed by a little, which is spread over the stretch.
-        misses = self.poses[1:] * arrivals[:, None] - ends
-        # Each stretch starts with the sign on which the one before it ended.
-        factors = np.append(1, arrivals[:-1].cumprod()) * lengths[:-1]
-        parts = np.array([self.poses[:-1], across, misses]).transpose(0, 2, 1) * factors
-        growth = np.log(lengths[1:] / lengths[:-1])
-
-        def values_at(times: Floats) -> Floats:
-            stretches, progress = stretches_at(self.times, times), progress_at(times)
-            start, side, miss = parts.take(stretches, axis=-1)
-            turned = halves[stretches] * progress
-            values = start * np.cos(turned) + side * np.sin(turned) + miss * progress
-            return (values * np.exp(growth[stretches] * progress)).T
-
-        return Motion(values_at, "QUATERNION", is_float32=False)
+    def arcs(self, lengths: Floats) -> Arcs:
+        """The paths of the turns, for keys whose quaternions or axes have these lengths."""
+        sides, halves = multiply(_pure(self.axes), self.starts), self.angles[:, None] / 2
+        reached = self.starts * np.cos(halves) + sides * np.sin(halves)
+        misses = self.ends * np.copysign(1, dot(reached, self.ends))[:, None] - reached
+        return Arcs(self.starts.T.copy(), sides.T.copy(), halves[:, 0], misses.T.copy(), lengths)
 
 
-def stretches_at(pose_times: Floats, times: Floats) -> Ints:
-    """The stretch that each time is in. A pose belongs to the one that it starts, if any."""
-    return pose_times[1:-1].searchsorted(times, "right")
-
-
-def present_turns(samples: Samples, times: Floats) -> Turns:
+def present_turns(samples: SampledStretches) -> Turns:
     """The turns that go the same way round as the sampled motion, and as many times."""
     path = samples.quaternions * continuous_signs(samples.quaternions)[:, None]
-    places = samples.times.searchsorted(times)
-    poses = path[places]
-    net = multiply(poses[1:], conjugate(poses[:-1]))
-    travel = _travel(path, places)
+    starts, ends = path[samples.firsts], path[samples.lasts]
+    net = multiply(ends, conjugate(starts))
+    travel = _travel(samples._replace(quaternions=path))
     distances = _lengths(travel)
 
     are_equal = _lengths(net[:, 1:]) < _SLACK / 2
     axes = np.where(are_equal[:, None], travel, net[:, 1:])
     if (go_back := are_equal & (distances < 2 * _SLACK)).any():
         # A motion that goes out and comes back has travelled nowhere, but it still has an axis.
-        aside = multiply(path[:-1], conjugate(poses[:-1]).repeat(np.diff(places), axis=0))
-        axes[go_back] = (np.add.reduceat(aside, places[:-1]).T / np.diff(places)).T[go_back, 1:]
+        means = np.add.reduceat(path, samples.firsts) / np.bincount(samples.owners())[:, None]
+        axes[go_back] = multiply(means, conjugate(starts))[go_back, 1:]
     are_still = go_back & (_lengths(axes) < _SLACK)
     axes[are_still] = 0, 0, 1
     axes /= _lengths(axes)[:, None]
@@ -102,65 +93,29 @@ def present_turns(samples: Samples, times: Floats) -> Turns:
     along = dot(travel, axes)
     angles += 2 * _TURN * np.round((np.copysign(distances, along) - angles) / (2 * _TURN))
     spin_across = (distances > 0.9 * _TURN) & (np.abs(along) < distances / 2)
-    return Turns(times, poses, axes, angles, are_equal, are_still, spin_across)
-
-
-class TurnFitter(Fitter):
-    """Fits keys to the motion of `Turns`.
-
-    A quaternion or an axis keeps its length at the poses, as that shapes the curves beyond them.
-    """
-
-    def __init__(
-        self,
-        turns: Turns,
-        motion: Motion,
-        outline: KeyOutline,
-        mode: str,
-        near: Floats,
-        tolerance: float,
-    ) -> None:
-        self._turns = turns
-        super().__init__(motion, outline, mode, near, tolerance)
-
-    def _new_values(self) -> Floats:
-        values = super()._new_values()
-        if self._mode not in EULER_ORDERS:
-            values[:, _vector_part(self._mode)] *= _lengths(self._samples.values)[:, None]
-        return values
-
-    def _excess(self) -> Floats:
-        """Samples that are whole turns apart look alike, so the known speed counts as well."""
-        turns, times = self._turns, self._samples.times
-        speeds = (np.abs(turns.angles) / np.diff(turns.times))[
-            stretches_at(turns.times, times[:-1])
-        ]
-        return np.maximum(super()._excess(), speeds * np.diff(times))
+    return Turns(starts, ends, axes, angles, are_equal, are_still, spin_across)
 
 
 def vector_lengths(values: Floats, mode: str) -> Floats:
     """The length of each quaternion or axis, or 1 where there is none."""
     if mode in EULER_ORDERS:
-        return np.ones(len(values))
-    lengths = _lengths(values[:, _vector_part(mode)])
+        return np.ones(values.shape[:-1])
+    lengths = _lengths(values[..., 1:] if mode == "AXIS_ANGLE" else values)
     return np.where(lengths == 0, 1, lengths)
 
 
-def _vector_part(mode: str) -> slice:
-    return slice(1 if mode == "AXIS_ANGLE" else 0, 4)
-
-
-def _travel(path: Floats, places: Ints) -> Floats:
+def _travel(samples: SampledStretches) -> Floats:
     """For each stretch, the sum of its small steps, each as an axis times an angle.
 
     A spin that is carried round by another partly cancels out, either in the parent's axes or in
     the target's own. So the steps are added up in both, and the longer sum counts.
     """
-    before, after, starts = conjugate(path[:-1]), path[1:], path[places[:-1]]
+    path, starts = samples.quaternions, samples.quaternions[samples.firsts]
+    before, after = conjugate(path[:-1]), path[1:]
     steps = np.array([multiply(after, before), multiply(before, after)])
     sines = np.maximum(_lengths(steps[0, :, 1:]), 1e-300)
-    vectors = steps[..., 1:] * (2 * np.arctan2(sines, steps[0, :, 0]) / sines)[:, None]
-    in_parent, own = np.add.reduceat(vectors, places[:-1], axis=1)
+    scales = 2 * np.arctan2(sines, steps[0, :, 0]) / sines * samples.is_inside()
+    in_parent, own = np.add.reduceat(steps[..., 1:] * scales[:, None], samples.firsts, axis=1)
     own = multiply(multiply(starts, _pure(own)), conjugate(starts))[:, 1:]
     return np.where((_lengths(own) > _lengths(in_parent))[:, None], own, in_parent)
 

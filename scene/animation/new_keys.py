@@ -98,20 +98,28 @@ def carried_keys(
 
 
 def fitted_keys(table: KeyTable, segments: Segments, extrapolation: Extrapolation) -> NewKeys:
-    """The keys of a fit. Their handles are Aligned where they are in line, and Free elsewhere."""
     times, values, points = segments.layout.knots, segments.ends, handles(segments)
-    # The shapes of segments are numbered in the order curved, held, straight.
-    kinds = np.take([BEZIER, CONSTANT, LINEAR], segments.layout.shapes)
+    kinds = interpolations(segments)
     last = CONSTANT if kinds[-1] == CONSTANT else min(table.styles[-1], BEZIER)
     key_types = np.full(len(times), GENERATED_KEY)
     key_types[times.searchsorted(table.times)] = table.key_types()
     rows = {"interpolation": np.append(kinds, last), "type": key_types}
     settings: dict[str, Numbers] = {name: _rows(row, len(values)) for name, row in rows.items()}
-    before, after = (points[..., 1] - values) / (points[..., 0] - times)
-    is_in_line = np.abs(before - after) <= 1e-6 * np.abs(before) + 1e-7
-    types = np.array([np.where(is_in_line, ALIGNED_HANDLE, FREE_HANDLE)] * 2)
+    types = np.array([fitted_handle_types(segments, points)] * 2)
     worst = float(segments.errors.max()), float(times[segments.errors.argmax()])
     return NewKeys(times, values, points, types, settings, _smoothing(table), extrapolation, *worst)
+
+
+def interpolations(segments: Segments) -> Ints:
+    """The shapes of segments are numbered in the order curved, held, straight."""
+    return np.array([BEZIER, CONSTANT, LINEAR])[segments.layout.shapes]
+
+
+def fitted_handle_types(segments: Segments, points: Floats) -> Ints:
+    """For each key: Aligned if these handles of it are in line, and Free if not."""
+    before, after = (points[..., 1] - segments.ends) / (points[..., 0] - segments.layout.knots)
+    is_in_line = np.abs(before - after) <= 1e-6 * np.abs(before) + 1e-7
+    return np.where(is_in_line, ALIGNED_HANDLE, FREE_HANDLE)
 
 
 def _leaders(table: KeyTable, motion: Motion, mode: str, values: Floats) -> tuple[Ints, Ints]:

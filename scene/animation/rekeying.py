@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.checks import Floats
+from ...core.keys.bezier import doubtful_times
 from ...core.keys.carrying import drift, values_at_keys
 from ...core.keys.fitting import BEZIER, LINEAR, Fitter
 from ...core.keys.sampling import Motion, Samples, as_frames, key_gap, keyable, nearest_indices
@@ -33,7 +34,7 @@ class Fitting(NamedTuple):
     scratch: Bag  # Blender plays curves on trial in this bag.
 
 
-def with_corners(times: Floats, corners: list[float]) -> Floats:
+def _with_corners(times: Floats, corners: list[float]) -> Floats:
     """The times of keys, and those of the corners that have room for a key between them."""
     added = np.unique(as_frames(np.array(corners)))
     added = added[np.abs(added - times[nearest_indices(times, added)]) >= key_gap(added)]
@@ -93,7 +94,7 @@ class Rekeyer:
                 extra += [*repeated_times(curve, own, span), *corner_times(curve, own)]
         if not extra:
             return self.table
-        times = with_corners(times, extra)
+        times = _with_corners(times, extra)
         return KeyTable(self.old, times, self.motion.values_at(times))
 
     def _fitter(self, table: KeyTable) -> Fitter:
@@ -155,7 +156,7 @@ class Rekeyer:
         )
         # The animator's handles may have brought any segment as far as the goal.
         at_worst = segments._replace(bounds=np.maximum(segments.bounds, fitter.goal))
-        if len(times := fitter.doubtful_times(at_worst)):
+        if len(times := doubtful_times(at_worst, self.fitting.tolerance)):
             errors = angle_between_units(self._play(keys).at(times), self.played.at(times))
             if errors.max() > keys.error:
                 keys.error, keys.worst_frame = float(errors.max()), float(times[errors.argmax()])

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import FCurve
 
 from ...core import RotationError
-from ...core.checks import Bools, Floats
+from ...core.checks import Bools, Floats, Ints
 from ...core.keys.fitting import BEZIER, LINEAR
 from ...core.keys.sampling import Motion, as_frames, key_gap, keyable, nearest_indices
 from ...core.modes import nearest_twin
@@ -15,16 +15,15 @@ from ..clips.actions import Bag, curves_at, empty_curve
 from ..clips.curves import FREE_HANDLE, POINTS, Span, evaluate, group_name
 from ..clips.nla import unkeyed_values
 from .extrapolation import Extrapolation, extrapolation_of
-from .new_keys import USUAL_EASING, NewKeys
+from .new_keys import USUAL_EASING
 from .old_keys import OldKeys
 from .splicing import (
     HANDLE_TYPES,
     SELECTION,
     Keys,
-    as_records,
     cut,
+    find_keys,
     frames_of,
-    has_keys_at,
     joined,
     keys_at,
     map_values,
@@ -45,7 +44,7 @@ class RotationCurves:
         self._channel, self._bag, self._curves = channel, bag, curves_at(bag, channel.path)
         self._unkeyed = unkeyed_values(channel, channel.read())
         self._extrapolation = extrapolation_of(self._curves)
-        self._spans: list[Span] = []  # Where keys were replaced.
+        self._spans: list[Span] = []  # Where keys were replaced, in order.
         keys = {index: read_keys(curve) for index, curve in self._curves.items()}
         for index, curve in self._curves.items():
             if len(crowded := frames_of(keys[index])[~keyable(frames_of(keys[index]))]):
@@ -67,7 +66,10 @@ class RotationCurves:
 
     def times(self) -> Floats:
         """The times at which any of the curves has a key."""
-        times = np.unique(np.concatenate([frames_of(each) for each in self._keys]))
+        first, *others = map(frames_of, self._keys)
+        if all(np.array_equal(first, each) for each in others):
+            return first
+        times = np.unique(np.concatenate([first, *others]))
         return times[keyable(times)]
 
     def columns(self, times: Floats) -> Keys:
@@ -91,22 +93,17 @@ class RotationCurves:
             first, last = nearest_indices(frames_of(whole), ends)
             self._keys[index] = whole[first : last + 1]
 
-    def splice(self, new: NewKeys, poses: Floats, *, select: bool) -> list[Span]:
+    def splice(self, middle: Keys, poses: Floats, *, select: bool) -> list[Span]:
         """Put the new keys in place of those from the first of the poses to the last.
 
         They may end on other values for the same pose, a whole turn on for example. All later keys
         then follow, so that they play as before. Returns the spans of any bridges.
         """
         mode, ends = self._channel.mode, poses[[0, -1]]
-        for index, keys in enumerate(self._keys):
-            if len(missing := ends[~has_keys_at(keys, ends)]):
-                self._check_can_cut(index, missing)
-                self._keys[index] = cut(keys, missing)
-        places = [nearest_indices(frames_of(each), ends) for each in self._keys]
+        places = [self._cut_at(index, ends) for index in range(len(self._keys))]
         start, end = np.transpose([values_of(keys)[at] for keys, at in zip(self._keys, places)])
-        middle = as_records(new)
-        for keys, *twin in zip(middle, *nearest_twin(new.values[:, 0], mode, start)):
-            map_values(keys, *twin)
+        signs, offsets = nearest_twin(values_of(middle)[:, 0], mode, start)
+        map_values(middle, signs[:, None], offsets[:, None])
         signs, offsets = nearest_twin(end, mode, values_of(middle)[:, -1])
         for keys, (_, last), *twin in zip(self._keys, places, signs, offsets):
             map_values(keys[last:], *twin)
@@ -114,9 +111,10 @@ class RotationCurves:
         middle, bridges = self._bridged(middle, start, end * signs + offsets)
         for name in SELECTION:
             middle[name] = select
+        olds = [keys[first : last + 1] for keys, (first, last) in zip(self._keys, places)]
+        _keep_settings(middle, olds, poses)
         for index, (keys, (first, last)) in enumerate(zip(self._keys, places)):
-            inner = _with_settings_of(middle[index], keys[first : last + 1], poses)
-            self._keys[index] = joined(keys[:first], inner, keys[last + 1 :])
+            self._keys[index] = joined(keys[:first], middle[index], keys[last + 1 :])
         self._spans.append((ends[0], ends[1]))
         return bridges
 
@@ -152,11 +150,20 @@ class RotationCurves:
         self._bag.id_data.update_tag()
 
     def _are_edited(self, frames: Floats) -> Bools:
-        starts, ends = np.transpose(self._spans)[..., None]
-        return ((frames > starts - 0.01) & (frames < ends + 0.01)).any(axis=0)
+        starts, ends = np.array(self._spans).T
+        return starts.searchsorted(frames + 0.01) > ends.searchsorted(frames - 0.01, "right")
 
     def _cycle_offsets(self) -> Floats:
         return np.array([values_of(keys)[-1] - values_of(keys)[0] for keys in self._keys])
+
+    def _cut_at(self, index: int, frames: Floats) -> Ints:
+        """Give one curve a key on each of the frames, and return the indices of those keys."""
+        places, are_keyed = find_keys(self._keys[index], frames)
+        if are_keyed.all():
+            return places
+        self._check_can_cut(index, frames[~are_keyed])
+        self._keys[index] = cut(self._keys[index], frames[~are_keyed])
+        return nearest_indices(frames_of(self._keys[index]), frames)
 
     def _check_can_cut(self, index: int, frames: Floats) -> None:
         keys, curve = self._keys[index], self._curves.get(index)
@@ -176,12 +183,12 @@ class RotationCurves:
         At gimbal lock, and where axis-angle has no axis, endlessly many values give one pose. A
         *bridge* crosses from one set to another in the shortest time that keys allow.
         """
-        bridges, times = [], self.times()
-        goes_on = self._extrapolation != Extrapolation()
+        bridges = []
         for side, values, inward in ((0, start, 1), (-1, end, -1)):
             frame = frames_of(keys)[0, side]
-            is_free = frame == times[side] and not goes_on
-            if is_free or np.allclose(values_of(keys)[:, side], values, rtol=_SAME, atol=_SAME):
+            if (np.abs(values_of(keys)[:, side] - values) <= _SAME * (np.abs(values) + 1)).all():
+                continue
+            if frame == self.times()[side] and self._extrapolation == Extrapolation():
                 continue
             brink = as_frames([frame + inward * key_gap(frame)])
             keys = np.array([cut(each, brink) for each in keys])
@@ -202,22 +209,25 @@ def _level(frames: Floats, value: float) -> Keys:
     return plain_keys(ends, np.full(len(ends), value))
 
 
-def _with_settings_of(new: Keys, old: Keys, poses: Floats) -> Keys:
-    """The new keys of one curve, with all that can stay of its old keys at the poses."""
-    is_pose = poses[nearest_indices(poses, frames_of(new))] == frames_of(new)
-    kept = np.flatnonzero(is_pose & has_keys_at(old, frames_of(new)))
-    models = old.take(nearest_indices(frames_of(old), frames_of(new)[kept]))
+def _keep_settings(new: Keys, olds: list[Keys], poses: Floats) -> None:
+    """Give the new keys (components, times) all that can stay of each curve's keys at the poses."""
+    places = frames_of(new)[0].searchsorted(poses)
+    found = [find_keys(old, poses) for old in olds]
+    is_keyed = np.array([each for _, each in found])
+    models = joined(*(old.take(at[is_there]) for old, (at, is_there) in zip(olds, found)))
+    rows, columns = is_keyed.nonzero()
+    kept = rows, places[columns]
     for name in ("type", "easing", *USUAL_EASING, *SELECTION):
         new[name][kept] = models[name]
-    is_same = np.abs(values_of(new)[kept] - values_of(models)) < _SAME
-    values_of(new)[kept[is_same]] = values_of(models)[is_same]
+    values, old_values = values_of(new)[kept], values_of(models)
+    values_of(new)[kept] = np.where(np.abs(values - old_values) < _SAME, old_values, values)
     # Beside an added key, an automatic handle would swing about as soon as the pose was changed.
-    beside_added = ~np.append(is_pose[1:], True) | ~np.append(True, is_pose[:-1])
+    has_added = np.concatenate([[False], places[1:] - places[:-1] > 1, [False]])
+    beside_added = (has_added[:-1] | has_added[1:])[columns]
     for name in HANDLE_TYPES:
-        new[name][kept] = np.where(beside_added[kept], FREE_HANDLE, models[name])
-    new["handle_left"][0], new["handle_right"][-1] = old["handle_left"][0], old["handle_right"][-1]
-    new["interpolation"][-1] = old["interpolation"][-1]
-    return new
+        new[name][kept] = np.where(beside_added, FREE_HANDLE, models[name])
+    for name, end in (("handle_left", 0), ("handle_right", -1), ("interpolation", -1)):
+        new[name][:, end] = [old[name][end] for old in olds]
 
 
 def _aim_outer_handles(curve: FCurve, keys: Keys) -> None:

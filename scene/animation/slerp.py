@@ -1,7 +1,9 @@
 """Slerp: makes each stretch between two rotation keys turn about one axis. See docs/slerp.md."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,7 +26,12 @@ from ..clips.safety import Readers, check_key_edit, has_keyed_mode
 from ..clips.spare import twin_on
 from ..targets import Target, owner_of, quoted
 from ..unkeyed import keeping_unkeyed
-from .slerp_plan import SlerpOptions, SlerpPlan
+from .slerp_plan import SlerpPlan
+from .slerp_turns import SlerpOptions, Stretches, Turning
+
+_Batch = dict[SlerpPlan, Stretches]
+
+_BATCH_SAMPLES = 200_000
 
 
 @dataclass
@@ -37,6 +44,14 @@ class SlerpReport:
     error: float = 0  # The worst that was measured, in radians.
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def skipping(self, target: Target) -> Iterator[None]:
+        """Name the target as skipped if the block refuses it."""
+        try:
+            yield
+        except RotationError as error:
+            self.skipped.append(f"{quoted(target)}: {error}")
 
     def add(self, plan: SlerpPlan, tolerance: float) -> None:
         name = quoted(plan.channel.target)
@@ -62,28 +77,67 @@ def slerp(targets: Iterable[Target], selection: list[Target], options: SlerpOpti
     `targets` yields the `selection` one by one, so that the caller can show progress.
     """
     report = SlerpReport(by_selection=any(map(_has_selected_keys, selection)))
-    readers, users = Readers(), bag_users()
-    plans: dict[tuple[Bag, str], SlerpPlan] = {}  # Targets that share keys are turned only once.
+    ready = []
     with scratch_bag() as scratch:
-        for target in targets:
-            channel, bag = Channel(target, target.rotation_mode), _active_bag(target)
-            if bag is None or (bag, channel.path) in plans or not curves_at(bag, channel.path):
-                continue
-            if report.by_selection and not _has_selected_keys(target):
-                continue
-            try:
-                _check(channel, bag, readers, users)
-                plan = SlerpPlan(channel, bag, by_selection=report.by_selection)
-                plan.turn(options, scratch)
-            except RotationError as error:
-                report.skipped.append(f"{quoted(target)}: {error}")
-            else:
-                plans[bag, channel.path] = plan
+        for batch in _batches(_plans(targets, options, report)):
+            ready += _turn(batch, options, scratch, report)
     with keeping_unkeyed():
-        for plan in plans.values():
+        for plan in ready:
             plan.write()
             report.add(plan, options.tolerance)
     return report
+
+
+def _plans(
+    targets: Iterable[Target], options: SlerpOptions, report: SlerpReport
+) -> Iterator[tuple[SlerpPlan, Stretches]]:
+    """A plan for each target that has something to turn, with its present motion."""
+    readers, users = Readers(), bag_users()
+    planned: set[tuple[Bag, str]] = set()  # Targets that share keys are turned only once.
+    for target in targets:
+        channel, bag = Channel(target, target.rotation_mode), _active_bag(target)
+        if bag is None or (bag, channel.path) in planned or not curves_at(bag, channel.path):
+            continue
+        if report.by_selection and not _has_selected_keys(target):
+            continue
+        with report.skipping(target):
+            _check(channel, bag, readers, users)
+            plan = SlerpPlan(channel, bag, by_selection=report.by_selection)
+            if plan.is_turned.any():
+                yield plan, plan.sample(options)
+            else:
+                report.add(plan, options.tolerance)
+            planned.add((bag, channel.path))
+
+
+def _batches(plans: Iterable[tuple[SlerpPlan, Stretches]]) -> Iterator[_Batch]:
+    """Gathers the plans that have one mode, until their samples take up enough memory."""
+    batches: dict[str, _Batch] = defaultdict(dict)
+    sizes: Counter[str] = Counter()
+    for plan, stretches in plans:
+        mode = plan.channel.mode
+        batches[mode][plan] = stretches
+        sizes[mode] += len(stretches.times)
+        if sizes[mode] > _BATCH_SAMPLES:
+            del sizes[mode]
+            yield batches.pop(mode)
+    yield from batches.values()
+
+
+def _turn(
+    batch: _Batch, options: SlerpOptions, scratch: Bag, report: SlerpReport
+) -> list[SlerpPlan]:
+    """Give each plan its new keys. Returns the plans that could take them."""
+    mode = next(iter(batch)).channel.mode
+    turning = Turning(Stretches.joined(list(batch.values())), mode, options, scratch)
+    first, ready = 0, []
+    for plan in batch:
+        own = slice(first, first + len(plan.is_turned))
+        with report.skipping(plan.channel.target):
+            plan.splice(turning, own)
+            ready.append(plan)
+        first = own.stop
+    return ready
 
 
 def _active_bag(target: Target) -> Bag | None:

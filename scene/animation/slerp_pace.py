@@ -1,57 +1,32 @@
-"""The pace of each stretch that Slerp turns, and the notes that let it run again.
+"""The pace of each stretch that Slerp turns: the shape of an F-curve segment from 0 to 1."""
 
-A *pace* is the shape of one F-curve segment that rises from 0 to 1. Slerp replaces the handles
-that it read the pace from, so it notes the pace in a custom property of the action. It also notes
-which keys it added, since other tools make Generated keys too.
-"""
-
-import zlib
-from collections import Counter
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from bpy.types import FCurve
 from numpy.typing import NDArray
 
-from ...core.checks import Bools, Floats, Ints
-from ...core.keys.bezier import THIRD
-from ...core.keys.fitting import BEZIER, LINEAR
-from ...core.keys.sampling import Motion
-from ...core.keys.turning import stretches_at
+from ...core.checks import Floats, Ints
+from ...core.keys.bezier import THIRD, are_thirds, parameter
+from ...core.keys.fitting import BEZIER, LINEAR, WIGGLY
+from ...core.keys.turn_pieces import Timing
 from ..clips.actions import Bag, empty_curve
 from ..clips.curves import corner_times, evaluate
-from ..clips.notes import stored_name
 from .new_keys import USUAL_EASING
-from .old_keys import KeyTable, OldKeys
-from .rekeying import with_corners
-from .splicing import HANDLES, Keys, frames_of, leads_of, plain_keys, values_of, write_keys
+from .splicing import Keys, leads_of
 
 Paces = NDArray[np.void]
-Stretches = NDArray[np.void]
 
-_PREFIX = "quaternion_tools_slerp_"  # The handle of the slot follows.
 _STEEPEST = 3  # A pace that is steeper than this at an end overshoots.
 _SETTINGS = ("interpolation", "easing", *USUAL_EASING)
 # A pair belongs to the start and the end. Every field is a double, as a custom property can hold.
-_PACE = np.dtype(
+PACE = np.dtype(
     [*((name, float) for name in _SETTINGS), ("reaches", float, 2), ("slopes", float, 2)]
-)
-_STRETCH = np.dtype(
-    [
-        ("pace", _PACE),
-        ("frames", float, 2),
-        ("first_added", float),  # The fingerprint of its first added key, or minus infinity.
-        # These tell whether the animator has changed the easing since.
-        ("interpolation", float),
-        ("spans", float, 2),
-        ("rises", float, 2),
-    ]
 )
 
 
 def even_paces(count: int) -> Paces:
-    paces = np.zeros(count, _PACE)
+    paces = np.zeros(count, PACE)
     paces["interpolation"], paces["reaches"], paces["slopes"] = LINEAR, THIRD, 1
     return paces
 
@@ -96,122 +71,53 @@ def limit_overshoot(paces: Paces, old_angles: Floats, new_angles: Floats) -> Non
     paces["slopes"] -= excess * (1 - shares[:, None])
 
 
-class PaceCurve:
-    """The paces of stretches as one F-curve, so that Blender itself works out their easing.
+class PacePlayer:
+    """Works out the progress of stretches. Blender itself plays easing such as Bounce."""
 
-    The curve rises to 1 and falls to 0 by turns. One that went on rising would lose precision.
-    """
+    def __init__(self, frames: Floats, paces: Paces, scratch: Bag) -> None:
+        """`frames` are the stretches' first and last, of shape (2, stretches)."""
+        self._frames, self._paces, self._scratch = frames, paces, scratch
+        self._lengths = lengths = frames[1] - frames[0]
+        self._styles = np.clip(paces["interpolation"], LINEAR, WIGGLY).astype(int)
+        is_curved, reaches = self._styles == BEZIER, paces["reaches"].T
+        self._bulges = (reaches * paces["slopes"].T - THIRD) * is_curved
+        is_paced = is_curved & ~are_thirds(reaches * lengths, lengths, frames[1]).all(axis=0)
+        self._reaches = np.where(is_paced, reaches, THIRD)
 
-    def __init__(self, times: Floats, paces: Paces, scratch: Bag) -> None:
-        self._times = times
-        keys = plain_keys(times, np.resize([0.0, 1.0], len(times)))
-        for name in _SETTINGS:
-            keys[name][:-1] = paces[name]
-        leads = np.stack([paces["reaches"], paces["reaches"] * paces["slopes"]], axis=-1)
-        leads *= np.diff(keys["co"], axis=0)[:, None]
-        keys["handle_right"][:-1] += leads[:, 0]
-        keys["handle_left"][1:] -= leads[:, 1]
-        self._curve: FCurve = empty_curve(scratch, "pace", 0, "")
-        write_keys(self._curve, keys, np.ones(len(keys), bool))
-        curves = {0: self._curve}
-        self._keys = OldKeys(curves, goes_on=False)
-        self._values_at = self._keys.faster(
-            Motion(partial(evaluate, curves, np.zeros(1)), "")
-        ).values_at
+    def timing(self) -> Timing:
+        corners = {
+            each: np.array(corner_times(self._eased_curve(each), self._frames[:, each]))
+            for each in np.flatnonzero(self._styles == WIGGLY).tolist()
+        }
+        return Timing(self._frames, self._styles, self._reaches, corners, self.progress_at)
 
-    def progress_at(self, times: Floats) -> Floats:
-        values = self._values_at(times)[:, 0]
-        return np.where(stretches_at(self._times, times) % 2, 1 - values, values)
+    def progress_at(self, stretches: Ints, shares: Floats) -> Floats:
+        """The progress of n stretches, when these shares (rows, n) of their time are gone."""
+        s, reaches = shares.copy(), self._reaches.take(stretches, axis=1)
+        if (is_paced := (reaches != THIRD).any(axis=0)).any():
+            s[:, is_paced] = parameter(shares[:, is_paced], reaches[:, is_paced])
+        early, late = 3 * self._bulges.take(stretches, axis=1)
+        progress = s + s * (1 - s) * (early - (early + late) * s)
+        if len(eased := np.flatnonzero(self._styles[stretches] == WIGGLY)):
+            for columns in np.split(eased, np.flatnonzero(np.diff(stretches[eased])) + 1):
+                stretch = stretches[columns[0]]
+                frames = shares[:, columns].ravel() * self._lengths[stretch]
+                values = evaluate({0: self._eased_curve(stretch)}, np.zeros(1), frames)
+                progress[:, columns] = values.reshape(-1, len(columns))
+        return progress
 
-    def table(self, times: Floats) -> KeyTable:
-        """A table of these poses, and of the corners that easing such as Bounce has between."""
-        if self._keys.is_eased.any():
-            corners = corner_times(self._curve, self._times)
-            times = with_corners(times, [each for each in corners if times[0] < each < times[-1]])
-        return KeyTable(self._keys, times, self._values_at(times))
+    def _eased_curve(self, stretch: int) -> FCurve:
+        """A curve that rises from 0 to 1 as the stretch does. It is valid until the next call."""
+        keys, pace = self._curve.keyframe_points, self._paces[stretch]
+        for name in ("interpolation", "easing"):
+            keys.foreach_set(name, [int(pace[name])] * 2)
+        keys.foreach_set("co", [0, 0, self._lengths[stretch], 1])
+        for name in USUAL_EASING:
+            keys.foreach_set(name, [pace[name]] * 2)
+        return self._curve
 
-
-class SlerpNotes(NamedTuple):
-    """What Slerp noted about one rotation property when it last ran."""
-
-    added: Floats  # The fingerprints of the keys that it added.
-    stretches: Stretches
-
-    def are_added(self, prints: Floats) -> Bools:
-        """Which of the Generated keys with these fingerprints Slerp added.
-
-        A key that the animator has changed is theirs, and so is one that they have duplicated.
-        """
-        noted, found = Counter(self.added.tolist()), Counter(prints.tolist())
-        return np.array([found[each] <= noted[each] for each in prints.tolist()], bool)
-
-    def recall(self, present: Stretches) -> Bools:
-        """Fill in the noted pace of each stretch whose easing is as it was left, and say which."""
-        known = np.zeros(len(present), bool)
-        if not len(self.stretches):
-            return known
-        # A stretch is found by its first added key or, if its keys were not moved, by a frame.
-        for ours, theirs in zip(_marks(present), _marks(self.stretches)):
-            places = {mark: place for place, mark in enumerate(theirs) if mark != -np.inf}
-            for index in np.flatnonzero(~known & np.isin(ours, list(places))):
-                noted = self.stretches[places[ours[index]]]
-                if _has_same_easing(present[index], noted):
-                    present["pace"][index], known[index] = noted["pace"], True
-        return known
-
-
-def fingerprints(keys: Keys, columns: Bools | Ints) -> Floats:
-    """A number for each of these columns. It depends on the values, but not on time or sign."""
-    values = np.abs(values_of(keys)[:, columns]).astype(np.float32).T.copy()
-    return np.array([zlib.crc32(each.data) for each in values], float)
-
-
-def describe_stretches(keys: Keys, is_added: Bools) -> Stretches:
-    """The stretches of keys (components, times), with all but their paces filled in."""
-    places = np.flatnonzero(~is_added)
-    firsts, lasts = keys.take(places[:-1], axis=1), keys.take(places[1:], axis=1)
-    stretches = np.zeros(len(places) - 1, _STRETCH)
-    stretches["frames"] = np.transpose([frames_of(firsts)[0], frames_of(lasts)[0]])
-    after = places[:-1] + 1
-    stretches["first_added"] = -np.inf
-    stretches["first_added"][is_added[after]] = fingerprints(keys, after[is_added[after]])
-    stretches["interpolation"] = firsts["interpolation"].sum(axis=0)
-    leads = [ends[name] - ends["co"] for ends, name in zip((firsts, lasts), HANDLES[::-1])]
-    stretches["spans"], stretches["rises"] = np.abs(leads).mean(axis=1).transpose(2, 1, 0)
-    return stretches
-
-
-def read_slerp_notes(bag: Bag, path: str) -> SlerpNotes:
-    try:
-        stored = bag.id_data[stored_name(bag, _PREFIX)][_short_name(path)]
-        added, stretches = (np.array(stored[name], float) for name in SlerpNotes._fields)
-        return SlerpNotes(added.reshape(-1), stretches.reshape(-1).view(_STRETCH))
-    except (KeyError, TypeError, ValueError):  # There are none, or someone has edited them.
-        return SlerpNotes(np.empty(0), np.empty(0, _STRETCH))
-
-
-def write_slerp_notes(bag: Bag, path: str, notes: SlerpNotes) -> None:
-    action, name = bag.id_data, stored_name(bag, _PREFIX)
-    arrays = {field: array.view(float).tolist() for field, array in notes._asdict().items()}
-    try:
-        action[name].update({_short_name(path): arrays})
-    except (KeyError, AttributeError):  # There are none yet, or someone has edited them.
-        action[name] = {_short_name(path): arrays}
-
-
-def _short_name(path: str) -> str:
-    """A data path can be longer than the name of a custom property may be."""
-    return f"{zlib.crc32(path.encode()):x}"
-
-
-def _marks(stretches: Stretches) -> list[Floats]:
-    return [stretches["first_added"], *stretches["frames"].T]
-
-
-def _has_same_easing(present: np.void, noted: np.void) -> bool:
-    """Posing or moving a key takes its handles along, and scaling in time scales them."""
-    factor = np.diff(present["frames"]) / np.diff(noted["frames"])
-    span_misses = np.abs(present["spans"] - noted["spans"] * [np.ones(1), factor]).max(axis=1)
-    rise_miss = np.abs(present["rises"] - noted["rises"]).max()
-    is_alike = present["interpolation"] == noted["interpolation"]
-    return bool(is_alike and span_misses.min() < 0.01 and rise_miss < 1e-4)
+    @cached_property
+    def _curve(self) -> FCurve:
+        curve = empty_curve(self._scratch, "pace", 0, "")
+        curve.keyframe_points.add(2)
+        return curve

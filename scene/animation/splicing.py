@@ -8,12 +8,12 @@ import numpy as np
 from bpy.types import FCurve
 from numpy.typing import NDArray
 
-from ...core.checks import Bools, Floats
-from ...core.keys.bezier import parameter
+from ...core.checks import Bools, Floats, Ints
+from ...core.keys.bezier import Segments, handles, parameter
 from ...core.keys.fitting import BEZIER, CONSTANT, LINEAR
 from ...core.keys.sampling import key_gap, nearest_indices
 from ..clips.curves import ALIGNED_HANDLE, FREE_HANDLE, GENERATED_KEY, POINTS, read_points
-from .new_keys import USUAL_EASING, NewKeys
+from .new_keys import USUAL_EASING, fitted_handle_types, interpolations
 
 Keys = NDArray[np.void]
 
@@ -24,7 +24,8 @@ _KEY = np.dtype(
     [(name, np.float64, 2) for name in POINTS]
     + [(name, np.int32) for name in (*HANDLE_TYPES, "interpolation", "easing", "type")]
     + [(name, np.float32) for name in USUAL_EASING]
-    + [(name, np.bool_) for name in SELECTION]
+    + [(name, np.bool_) for name in SELECTION],
+    align=True,
 )
 # Blender copies in bulk only from and to the types that it stores.
 _STORED = {name: np.float32 if name in POINTS else _KEY[name].type for name in _KEY.names or ()}
@@ -50,12 +51,12 @@ def plain_keys(times: Floats, values: Floats) -> Keys:
     return keys
 
 
-def as_records(new: NewKeys) -> Keys:
-    """The keys, with a row for each component."""
-    keys = plain_keys(new.times, new.values)
-    for name, rows in [*zip(HANDLES, new.handles), *zip(HANDLE_TYPES, new.handle_types)]:
-        keys[name] = rows
-    keys["interpolation"] = new.settings["interpolation"]
+def keys_of(segments: Segments) -> Keys:
+    """The keys of a fit, with a row for each component."""
+    keys, points = plain_keys(segments.layout.knots, segments.ends), handles(segments)
+    keys["handle_left"], keys["handle_right"] = points
+    keys["handle_left_type"] = keys["handle_right_type"] = fitted_handle_types(segments, points)
+    keys["interpolation"][:, :-1] = interpolations(segments)
     return keys
 
 
@@ -67,7 +68,7 @@ def values_of(keys: Keys) -> Floats:
     return keys["co"][..., 1]
 
 
-def map_values(keys: Keys, sign: float, offset: float) -> None:
+def map_values(keys: Keys, sign: Floats, offset: Floats) -> None:
     for name in POINTS:
         keys[name][..., 1] = keys[name][..., 1] * sign + offset
 
@@ -79,9 +80,11 @@ def joined(*parts: Keys) -> Keys:
     ).view(_KEY)
 
 
-def has_keys_at(keys: Keys, times: Floats) -> Bools:
+def find_keys(keys: Keys, times: Floats) -> tuple[Ints, Bools]:
+    """The index of the key that is nearest to each time, and whether it is at that time."""
     own = frames_of(keys)
-    return np.abs(own[nearest_indices(own, times)] - times) < key_gap(times) * 0.95
+    places = nearest_indices(own, times)
+    return places, np.abs(own[places] - times) < key_gap(times) * 0.95
 
 
 def keys_at(keys: Keys, times: Floats) -> Keys:
@@ -97,7 +100,7 @@ def cut(keys: Keys, times: Floats) -> Keys:
 
     A cut cannot keep the shape of an easing such as Bounce, nor of an extrapolation that moves.
     """
-    times = times[~has_keys_at(keys, times)]
+    times = times[~find_keys(keys, times)[1]]
     if not len(times):
         return keys.copy()
     places = frames_of(keys).searchsorted(times)
@@ -138,15 +141,15 @@ def write_keys(curve: FCurve, keys: Keys, is_edited: Bools) -> None:
     points.add(len(keys))
     _write(curve, keys, *_STORED)
     wanted = np.array([keys[name] for name in HANDLES])
-    is_curved = keys["interpolation"][:-1] == BEZIER
-    aims = curve.extrapolation == "LINEAR"
-    matters = np.array([np.append(aims, is_curved), np.append(is_curved, aims)])
+    matters = np.full((2, len(keys)), curve.extrapolation == "LINEAR")
+    matters[0, 1:] = matters[1, :-1] = keys["interpolation"][:-1] == BEZIER
     while True:
         points.handles_recalc()
         placed = np.array([read_points(curve, name) for name in HANDLES])
-        is_off = (np.abs(placed - wanted) > 2e-6 * (np.abs(wanted) + 1)).any(axis=-1)
+        is_off = np.abs(placed - wanted) > 2e-6 * (np.abs(wanted) + 1)
+        is_off = (is_off[..., 0] | is_off[..., 1]) & matters
         can_move = (keys["handle_left_type"] | keys["handle_right_type"]) != FREE_HANDLE
-        if not (moved := (is_off & matters).any(axis=0) & can_move).any():
+        if not (moved := (is_off[0] | is_off[1]) & can_move).any():
             keys["handle_left"], keys["handle_right"] = placed
             return
         _pin(keys, moved & is_edited if (moved & is_edited).any() else moved)

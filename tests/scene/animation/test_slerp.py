@@ -2,11 +2,13 @@
 
 import json
 import struct
+from unittest import mock
 
 import bpy
 import numpy as np
 
 from quaternion_tools.core.modes import MODES
+from quaternion_tools.scene.animation import slerp
 from tests.blender import (
     BlenderTest,
     add,
@@ -204,6 +206,64 @@ class Paths(SlerpTest):
                     run(ops.slerp, way="SHORT", pace="EVEN")
                     self.assert_plays(target, expected, frames)
 
+    def test_a_spin_that_grazes_gimbal_lock_goes_through_it(self):
+        target = posed((0.01, 0, -0.01), (-0.005, 800, 0.01), interpolation="LINEAR")
+        self.assert_turns(target, SHARES, 3, turns=1)
+        self.assertEqual(frames_of(target, "GENERATED"), [])
+
+    def test_an_axis_of_tiny_length(self):
+        """Blender leaves one like it on switching a pose that is hardly rotated to axis-angle."""
+        target, frames = select(add(rotation_mode="AXIS_ANGLE")), np.arange(1, 21, 0.02)
+        key(target, "rotation_axis_angle", {1: (1e-5, 1e-5, 0, 2e-6), 21: (3, 0.6, -0.8, 0)})
+        expected = turning(*play(target, [1, 21]), (frames - 1) / 20, -1)
+        run(ops.slerp, way="LONG", pace="EVEN", tolerance=np.radians(0.01))
+        self.assert_plays(target, expected, frames, 0.01)
+
+
+class Together(SlerpTest):
+    """Targets are fitted all at once, which must not show in any one's keys."""
+
+    def cast(self):
+        random, targets = np.random.default_rng(3), []
+        for index, interpolation in enumerate(["BEZIER", "LINEAR", "BOUNCE", "BEZIER"] * 3):
+            target = add(rotation_mode=("XYZ", "QUATERNION", "AXIS_ANGLE")[index % 3])
+            frames = random.choice(60, 2 + index % 4, replace=False).tolist()
+            poses = random.integers(-4, 5, (len(frames), 3)) * 45
+            targets.append(
+                pose(target, dict(zip(sorted(frames), poses)), interpolation=interpolation)
+            )
+        return targets
+
+    def assert_same_keys(self, targets, others):
+        for target, other in zip(targets, others, strict=True):
+            found, expected = ([each[:3] for each in state(one)] for one in (target, other))
+            self.assertEqual(len(found), len(expected))
+            self.assert_close(found, expected, 1e-4)
+
+    def test_each_gets_the_keys_that_it_gets_alone(self):
+        alone = self.cast()
+        for target in alone:
+            select(target)
+            run(ops.slerp, turns=1)
+        for most_samples in (200_000, 150):
+            with (
+                self.subTest(most_samples),
+                mock.patch.object(slerp, "_BATCH_SAMPLES", most_samples),
+            ):
+                select(*(targets := self.cast()))
+                run(ops.slerp, turns=1)
+                self.assert_same_keys(targets, alone)
+
+    def test_one_that_is_refused_after_the_fit_does_not_stop_the_others(self):
+        first, refused, last = (posed(*TILTED, mode="QUATERNION") for _ in range(3))
+        for curve in curves(refused):
+            curve.modifiers.new("CYCLES").mode_after = "REPEAT_OFFSET"
+        before = state(refused)
+        select(first, refused, last)
+        self.assertIn("Turned 2 stretches", self.assert_turns(last, EASED, -1, way="LONG"))
+        self.assertEqual(state(refused), before)
+        self.assert_same_keys([first], [last])
+
 
 class Pace(SlerpTest):
     def test_easing_is_kept(self):
@@ -217,6 +277,15 @@ class Pace(SlerpTest):
                 progress = [gauge.evaluate(frame) for frame in FRAMES]
                 self.assert_turns(target, progress)
                 self.assert_turns(target, progress)
+
+    def test_the_jump_at_the_end_of_elastic_easing(self):
+        settings = {"interpolation": "ELASTIC", "amplitude": 3, "period": 6}
+        gauge = key(add(), "location", {1: 0, 21: 1}, 0, **settings)[0]
+        target, frames = select(add()), np.append(FRAMES, np.linspace(20.9, 20.999, 50))
+        key(target, "rotation_euler", {1: 0, 21: 1}, 0, **settings)
+        expected = turning(*play(target, [1, 21]), list(map(gauge.evaluate, frames)), 1)
+        self.assertNotIn("not met", run(ops.slerp, turns=1))
+        self.assert_plays(target, expected, frames)
 
     def test_long_handles_are_kept(self):
         target = posed(*TILTED, handle_left_type="FREE", handle_right_type="FREE")
@@ -515,6 +584,11 @@ class Safety(SlerpTest):
                 self.skipped(target, cause)
         spoil(target := posed(*TILTED))
         self.assertIn("NaN", run(ops.slerp))
+
+    def test_more_turns_than_fit_in_memory(self):
+        target = select(add())
+        key(target, "rotation_euler", dict.fromkeys(range(4000), 0), 0)
+        self.assertIn("too fast or too long", run(ops.slerp, turns=100))
 
     def test_a_bounce_is_not_cut_in_two(self):
         target = select(add())
