@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..checks import Floats, Ints
+from ..checks import Bools, Floats, Ints
 from ..modes import nearest_twin
 from .arcs import Arcs
 from .bezier import HELD, STRAIGHT, SegmentPlan, Segments
@@ -18,6 +18,7 @@ from .spacing import whole_frames
 from .turn_pieces import PieceFitter, Pieces, Timing
 
 _WORTH_A_TRY = 1.2  # A piece is fitted again if it could be this many times as long.
+_LONG_SHOT = 4  # It is tried at up to this many times its forecast, to spare a key between frames.
 _MOST_TURNS = 8  # A stretch that needs keys is cut into spans of so many, which step together.
 _ROOM = 1.1  # Keys stay this many gaps apart, as rounding their frames can bring them closer.
 
@@ -74,9 +75,11 @@ def _stepped(fitter: PieceFitter, timing: Timing, stretches: Ints, spans: Floats
     Each round tries one piece in each span. It is kept, or tried `again` with another end.
     """
     (starts, finals), done = spans, []
+    is_first = np.ones(len(starts), bool)
     ends, too_far = finals, np.full(len(finals), np.inf)
     while len(stretches):
-        pieces = _best_fit(fitter, timing, stretches, np.array([starts, ends]))
+        pieces = fitter.fit(stretches, np.array([starts, ends]))
+        _follow_sudden_easing(fitter, timing, pieces, is_first | (ends == finals))
         misses = pieces.excess > 1
         too_far = np.where(misses, ends, too_far)
         # A cubic's error grows with the fourth power of its length.
@@ -89,7 +92,7 @@ def _stepped(fitter: PieceFitter, timing: Timing, stretches: Ints, spans: Floats
         starts, too_far = np.where(again, starts, ends), np.where(again, too_far, np.inf)
         ends = _ends(starts, lengths, finals, too_far)
         left = np.flatnonzero(starts < finals)
-        stretches = stretches[left]
+        stretches, is_first = stretches[left], (is_first & again)[left]
         starts, ends, finals, too_far = (each[left] for each in (starts, ends, finals, too_far))
     return Pieces.joined(done)
 
@@ -102,25 +105,28 @@ def _ends(starts: Floats, lengths: Floats, finals: Floats, too_far: Floats) -> F
     # After a miss it has to shrink by a fair step, and it must leave room for the last piece.
     between = starts + np.minimum(lengths, (too_far - starts) / _WORTH_A_TRY)
     between = as_frames(np.maximum(np.minimum(between, finals - gaps), starts + gaps))
-    is_last = np.isinf(too_far) & ((starts + lengths * _WORTH_A_TRY >= finals) | (firsts > lasts))
-    is_last |= finals - starts < 2 * gaps
-    return np.where(is_last, finals, np.where(firsts <= lasts, whole, between))
+    may_reach = starts + lengths * _LONG_SHOT >= np.minimum(firsts, finals)
+    is_last = (starts + lengths * _WORTH_A_TRY >= finals) | (may_reach & (firsts > lasts))
+    is_last = (is_last & np.isinf(too_far)) | (finals - starts < 2 * gaps)
+    return np.where(is_last, finals, np.where(may_reach & (firsts <= lasts), whole, between))
 
 
-def _best_fit(fitter: PieceFitter, timing: Timing, stretches: Ints, frames: Floats) -> Pieces:
+def _follow_sudden_easing(
+    fitter: PieceFitter, timing: Timing, pieces: Pieces, is_outer: Bools
+) -> None:
     """Circular easing starts or ends infinitely fast, and Elastic ends with a small jump."""
-    pieces = fitter.fit(stretches, frames)
-    is_stuck = (pieces.excess > 1) & (timing.styles[stretches] == WIGGLY)
-    if len(places := np.flatnonzero(is_stuck & (frames[1] - frames[0] <= 1))):
-        stuck = stretches[places], frames[:, places]
-        for side in range(2):
-            upright = fitter.fit(*stuck, upright=side)
-            pieces.adopt(places, upright, upright.excess < pieces.excess[places])
-        # A pose must never become Constant, which would say that the animator wants a step.
-        held, (start, end) = fitter.fit(*stuck, HELD), timing.frames[:, stretches[places]]
-        is_brink = (held.frames[0] > start) & (held.frames[1] == end)
-        pieces.adopt(places, held, is_brink & (held.excess < pieces.excess[places]))
-    return pieces
+    stretches, frames = pieces.stretches, pieces.frames
+    is_stuck = is_outer & (pieces.excess > 1) & (timing.styles[stretches] == WIGGLY)
+    if not len(places := np.flatnonzero(is_stuck & (frames[1] - frames[0] <= 1))):
+        return
+    stuck = stretches[places], frames[:, places]
+    for side in range(2):
+        upright = fitter.fit(*stuck, upright=side)
+        pieces.adopt(places, upright, upright.excess < pieces.excess[places])
+    # A pose must never become Constant, which would say that the animator wants a step.
+    held = fitter.fit(*stuck, HELD)
+    is_added = held.frames[0] > timing.frames[0, held.stretches]
+    pieces.adopt(places, held, is_added & (held.excess < pieces.excess[places]))
 
 
 def _join_stretches(pieces: Pieces, poses: Floats, mode: str) -> None:

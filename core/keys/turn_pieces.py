@@ -143,8 +143,8 @@ class PieceFitter:
     def _handles(self, trials: _Trials, progress: Floats) -> tuple[Floats, Floats]:
         """The ends and the bulges. Handles take the turn's own slopes, so that keys are smooth.
 
-        A *loose* handle instead makes the piece go through a point a quarter of the way in, which
-        fits better. That can spare a key between frames, and at a pose there is a corner anyway.
+        A *loose* handle instead makes the piece go through the point a quarter of the way from its
+        knot, which fits better. That can spare a key between frames, and a pose is a corner anyway.
         """
         stretches, is_pose = trials.stretches, trials.shares == [[0], [1]]
         cells, edges = len(progress) - 1, progress[[0, -1]]
@@ -161,9 +161,10 @@ class PieceFitter:
 
         rises = ends[:, ::-1] - ends
         smooth = (values[:, 2:] - values[:, :2]) * (leads / nudges) - rises / 3
-        # At a quarter of the way, the nearer bulge weighs 27/64, and the other a third of that.
-        alone = np.where(is_loose, (values[:, 2:] - ends - rises / 4) * (64 / 27), smooth)
-        pulls = is_loose / 3
+        _, share, nearer, farther = _weights(4)[1]
+        # This is what each bulge would be without the other, which pulls on a loose one's point.
+        alone = np.where(is_loose, (values[:, 2:] - ends - rises * share) / nearer, smooth)
+        pulls = is_loose * (farther / nearer)
         return ends, (alone - pulls * alone[:, ::-1]) / (1 - pulls[0] * pulls[1])
 
     def _measures(self, fitted: Floats, wanted: Floats, is_wiggly: Bools) -> Floats:

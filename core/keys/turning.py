@@ -18,6 +18,7 @@ _TURN = 2 * np.pi
 # Poses closer than this many radians to equal, or to a half turn, count as being so. Numbers that
 # were typed with four decimals miss by less.
 _SLACK = 5e-4
+_SHORTEST = 0.01  # Blender takes very small changes of a curve for none, which would bend an axis.
 
 
 class SampledStretches(NamedTuple):
@@ -97,11 +98,11 @@ def present_turns(samples: SampledStretches) -> Turns:
 
 
 def vector_lengths(values: Floats, mode: str) -> Floats:
-    """The length of each quaternion or axis, or 1 where there is none."""
+    """The length of each quaternion or axis, or 1 where it is too short to keep."""
     if mode in EULER_ORDERS:
         return np.ones(values.shape[:-1])
     lengths = _lengths(values[..., 1:] if mode == "AXIS_ANGLE" else values)
-    return np.where(lengths == 0, 1, lengths)
+    return np.where(lengths < _SHORTEST, 1, lengths)
 
 
 def _travel(samples: SampledStretches) -> Floats:

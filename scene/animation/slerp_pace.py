@@ -46,7 +46,8 @@ def paces_of_keys(firsts: Keys, lasts: Keys) -> Paces:
     paces, leads = even_paces(len(moves)), leads_of(firsts, lasts)
     for name in _SETTINGS:
         paces[name] = firsts[name][leaders]
-    paces["amplitude"] /= np.where(moves, np.abs(changes[leaders]), 1)
+    # Elastic easing has another shape on a curve that falls, so the amplitude gets that sign.
+    paces["amplitude"] /= np.where(moves, changes[leaders], 1)
     is_curved = ((firsts["interpolation"] == BEZIER) & (weights > 1e-6)).any(axis=0)
     paces["interpolation"][is_curved & (paces["interpolation"] < BEZIER)] = BEZIER
     reaches = (leads[..., 0] / lengths * weights).sum(axis=1).clip(1e-4, 1)
@@ -65,10 +66,11 @@ def paces_of_speeds(speeds: Floats) -> Paces:
 
 
 def limit_overshoot(paces: Paces, old_angles: Floats, new_angles: Floats) -> None:
-    """Keep the overshoot of steep handles as many degrees as it was, where a turn grows."""
+    """Where a turn grows, keep the overshoot of handles and Elastic as many degrees as it was."""
     shares = np.minimum((np.abs(old_angles) + 1e-9) / (np.abs(new_angles) + 1e-9), 1)
     excess = paces["slopes"] - paces["slopes"].clip(0, _STEEPEST)
     paces["slopes"] -= excess * (1 - shares[:, None])
+    paces["amplitude"] -= (paces["amplitude"] - paces["amplitude"].clip(-1, 1)) * (1 - shares)
 
 
 class PacePlayer:
@@ -79,6 +81,7 @@ class PacePlayer:
         self._frames, self._paces, self._scratch = frames, paces, scratch
         self._lengths = lengths = frames[1] - frames[0]
         self._styles = np.clip(paces["interpolation"], LINEAR, WIGGLY).astype(int)
+        self._signs = np.copysign(1, paces["amplitude"])
         is_curved, reaches = self._styles == BEZIER, paces["reaches"].T
         self._bulges = (reaches * paces["slopes"].T - THIRD) * is_curved
         is_paced = is_curved & ~are_thirds(reaches * lengths, lengths, frames[1]).all(axis=0)
@@ -103,16 +106,17 @@ class PacePlayer:
                 stretch = stretches[columns[0]]
                 frames = shares[:, columns].ravel() * self._lengths[stretch]
                 values = evaluate({0: self._eased_curve(stretch)}, np.zeros(1), frames)
-                progress[:, columns] = values.reshape(-1, len(columns))
+                progress[:, columns] = values.reshape(-1, len(columns)) * self._signs[stretch]
         return progress
 
     def _eased_curve(self, stretch: int) -> FCurve:
-        """A curve that rises from 0 to 1 as the stretch does. It is valid until the next call."""
+        """A curve from 0 to 1 or -1 with the stretch's easing. It is valid until the next call."""
         keys, pace = self._curve.keyframe_points, self._paces[stretch]
         for name in ("interpolation", "easing"):
             keys.foreach_set(name, [int(pace[name])] * 2)
-        keys.foreach_set("co", [0, 0, self._lengths[stretch], 1])
-        for name in USUAL_EASING:
+        keys.foreach_set("co", [0, 0, self._lengths[stretch], self._signs[stretch]])
+        keys.foreach_set("amplitude", [abs(pace["amplitude"])] * 2)
+        for name in ("back", "period"):
             keys.foreach_set(name, [pace[name]] * 2)
         return self._curve
 

@@ -143,7 +143,8 @@ class SlerpPlan:
             samples.add(self._times.clip(*self._poses[[0, -1]]))
         while samples.split(steps := samples.steps() * self.is_turned.repeat(self._cells(samples))):
             pass
-        if steps.sum() + 2 * np.pi * abs(extra_turns) * self.is_turned.sum() > _MOST_RADIANS:
+        travels = np.add.reduceat(steps, samples.times.searchsorted(self._poses[:-1]))
+        if travels.sum() + 2 * np.pi * abs(extra_turns) * np.count_nonzero(travels) > _MOST_RADIANS:
             raise RotationError(TOO_FAST)
         return samples
 

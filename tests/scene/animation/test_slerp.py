@@ -218,6 +218,10 @@ class Paths(SlerpTest):
         expected = turning(*play(target, [1, 21]), (frames - 1) / 20, -1)
         run(ops.slerp, way="LONG", pace="EVEN", tolerance=np.radians(0.01))
         self.assert_plays(target, expected, frames, 0.01)
+        target = select(add(rotation_mode="AXIS_ANGLE"))
+        key(target, "rotation_axis_angle", {1: (0, 0, 0, 1e-7), 21: (2 * np.pi, 0, 0, 2e-7)})
+        run(ops.slerp, turns=1, pace="EVEN")
+        self.assert_plays(target, [about("Z", 720 * each) for each in SHARES])
 
 
 class Together(SlerpTest):
@@ -279,13 +283,21 @@ class Pace(SlerpTest):
                 self.assert_turns(target, progress)
 
     def test_the_jump_at_the_end_of_elastic_easing(self):
-        settings = {"interpolation": "ELASTIC", "amplitude": 3, "period": 6}
+        settings = {"interpolation": "ELASTIC", "amplitude": 1, "period": 6}
         gauge = key(add(), "location", {1: 0, 21: 1}, 0, **settings)[0]
         target, frames = select(add()), np.append(FRAMES, np.linspace(20.9, 20.999, 50))
         key(target, "rotation_euler", {1: 0, 21: 1}, 0, **settings)
         expected = turning(*play(target, [1, 21]), list(map(gauge.evaluate, frames)), 1)
         self.assertNotIn("not met", run(ops.slerp, turns=1))
         self.assert_plays(target, expected, frames)
+
+    def test_elastic_easing_keeps_its_shape_whether_it_rises_or_falls(self):
+        target, frames = select(add()), np.arange(1, 81, 0.173)
+        angles = {1: 0, 21: -0.5, 41: -0.2, 61: 0.3, 81: 0}
+        key(target, "rotation_euler", angles, 0, interpolation="ELASTIC", amplitude=0.8)
+        before = play(target, frames)
+        self.assertIn(" 0 keys added", run(ops.slerp))
+        self.assert_plays(target, before, frames, 1e-3)
 
     def test_long_handles_are_kept(self):
         target = posed(*TILTED, handle_left_type="FREE", handle_right_type="FREE")
@@ -303,6 +315,10 @@ class Pace(SlerpTest):
         curves(target)[2].keyframe_points[0].handle_right.y = 0.5
         run(ops.slerp, turns=1)
         self.assertLess(np.degrees(max(map(curves(target)[2].evaluate, FRAMES))), 390)
+        target = select(add())
+        key(target, "rotation_euler", {1: 0, 21: 0.01}, 2, interpolation="ELASTIC", amplitude=0.8)
+        run(ops.slerp, turns=1)
+        self.assertLess(np.degrees(max(map(curves(target)[0].evaluate, FRAMES))), 720)
 
     def test_steps_stay(self):
         target = posed(*TILTED, (0, 0, 0))
@@ -587,7 +603,7 @@ class Safety(SlerpTest):
 
     def test_more_turns_than_fit_in_memory(self):
         target = select(add())
-        key(target, "rotation_euler", dict.fromkeys(range(4000), 0), 0)
+        key(target, "rotation_euler", {10 * each: each % 2 for each in range(4000)}, 0)
         self.assertIn("too fast or too long", run(ops.slerp, turns=100))
 
     def test_a_bounce_is_not_cut_in_two(self):
