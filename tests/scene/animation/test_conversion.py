@@ -304,11 +304,15 @@ class Obstacles(ConvertTest):
 
     def test_a_muted_driver_is_no_obstacle(self):
         cube, material = self.tumbler(), bpy.data.materials.new("Paint")
+        # With a muted driver on a keyed channel, Blender now and then shows the frame before.
+        before = motion([cube], FRAMES)
         own, reading = cube.driver_add("rotation_euler", 0), material.driver_add("roughness")
         source = reading.driver.variables.new().targets[0]
         source.id, source.data_path = cube, "rotation_euler[1]"
         own.mute = reading.mute = True
-        self.convert([cube])
+        run(ops.convert)
+        self.assertEqual(cube.rotation_mode, "QUATERNION")
+        self.assertLessEqual(np.degrees(angle(motion([cube], FRAMES), before).max()), 0.1)
 
     def test_child_of_with_some_axes_off(self):
         child, parent = add("Child"), add("Parent")
