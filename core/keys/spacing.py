@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import Bools, Floats
 from ..modes import quaternion_from_values
 from .bezier import SampledPath
-from .sampling import key_gap, nearest_indices, spread
+from .sampling import as_frames, key_gap, keyable, nearest_indices, spread
 
 _CAUTION = 1.5  # Allow for this much more error, as a segment's parts do not share it evenly.
 _FLOAT32_NOISE = 4e-6  # What float32 can add to a fourth difference.
@@ -60,6 +60,13 @@ def splits(starts: Floats, ends: Floats, excess: Floats, samples: Floats) -> Flo
         added = np.where(is_between, samples[nearest_indices(samples, even)], added)
         added = added[np.minimum(added - starts, ends - added) >= key_gap(ends) * is_between]
     return np.unique(added)
+
+
+def with_corners(times: Floats, corners: Floats) -> Floats:
+    """The times of keys, and those of the corners that have room for a key between them."""
+    added = np.unique(as_frames(corners))
+    added = added[np.abs(added - times[nearest_indices(times, added)]) >= key_gap(added)]
+    return np.union1d(times, added[keyable(added)])
 
 
 def whole_frames(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from .arcs import Arcs
 from .bezier import HELD, STRAIGHT, SegmentPlan, Segments
 from .fitting import LINEAR, MARGIN, WIGGLY
 from .sampling import as_frames, key_gap, spread
-from .spacing import whole_frames
+from .spacing import whole_frames, with_corners
 from .turn_pieces import PieceFitter, Pieces, Timing
 
 _WORTH_A_TRY = 1.2  # A piece is fitted again if it could be this many times as long.
@@ -57,9 +57,8 @@ def _spans(timing: Timing, cuts: dict[int, Floats]) -> tuple[Ints, Floats]:
     """The stretch and the frames (2, n) of each span between poses and the cuts that have room."""
     inner = {}
     for stretch, frames in cuts.items():
-        (start, end), frames = timing.frames[:, stretch], np.unique(as_frames(frames))
-        frames = frames[(frames > start) & (frames <= end - key_gap(end))]
-        inner[stretch] = frames[np.diff(frames, prepend=start) >= key_gap(frames)]
+        start, end = poses = timing.frames[:, stretch]
+        inner[stretch] = with_corners(poses, frames[(frames > start) & (frames < end)])[1:-1]
     counts = np.ones(len(timing.styles), int)
     counts[list(inner)] += np.array([len(each) for each in inner.values()], int)
     stretches, places = spread(counts)

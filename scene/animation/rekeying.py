@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.checks import Floats
 from ...core.keys.bezier import doubtful_times
 from ...core.keys.carrying import drift, values_at_keys
 from ...core.keys.fitting import BEZIER, LINEAR, Fitter
-from ...core.keys.sampling import Motion, Samples, as_frames, key_gap, keyable, nearest_indices
+from ...core.keys.sampling import Motion, Samples, keyable
+from ...core.keys.spacing import with_corners
 from ...core.modes import continuous_values, nearest_values, starting_values
 from ...core.quaternion import angle_between_units
 from ..clips.actions import Bag
@@ -32,13 +32,6 @@ class Fitting(NamedTuple):
     tolerance: float
     adds_keys: bool
     scratch: Bag  # Blender plays curves on trial in this bag.
-
-
-def _with_corners(times: Floats, corners: list[float]) -> Floats:
-    """The times of keys, and those of the corners that have room for a key between them."""
-    added = np.unique(as_frames(np.array(corners)))
-    added = added[np.abs(added - times[nearest_indices(times, added)]) >= key_gap(added)]
-    return np.union1d(times, added[keyable(added)])
 
 
 class Rekeyer:
@@ -94,7 +87,7 @@ class Rekeyer:
                 extra += [*repeated_times(curve, own, span), *corner_times(curve, own)]
         if not extra:
             return self.table
-        times = _with_corners(times, extra)
+        times = with_corners(times, np.array(extra))
         return KeyTable(self.old, times, self.motion.values_at(times))
 
     def _fitter(self, table: KeyTable) -> Fitter:
