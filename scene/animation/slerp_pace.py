@@ -66,7 +66,7 @@ def paces_of_speeds(speeds: Floats) -> Paces:
 
 
 def limit_overshoot(paces: Paces, old_angles: Floats, new_angles: Floats) -> None:
-    """Where a turn grows, keep the overshoot of handles and Elastic as many degrees as it was."""
+    """Where a turn grows, do not multiply what is too steep in a handle or too wide in Elastic."""
     shares = np.minimum((np.abs(old_angles) + 1e-9) / (np.abs(new_angles) + 1e-9), 1)
     excess = paces["slopes"] - paces["slopes"].clip(0, _STEEPEST)
     paces["slopes"] -= excess * (1 - shares[:, None])
